@@ -1,0 +1,44 @@
+"""The table of methods. Each is a module here with an `Options` model and an `estimate` function."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import Literal, NamedTuple
+
+from boldflow.errors import InputError, unknown
+
+# What p tests: `net` against zero, each direction on its own, or a link that has no direction.
+Test = Literal["net", "each", "link"]
+
+
+class Method(NamedTuple):
+    title: str
+    unit: str
+    test: Test
+    trusted: bool = False  # its false-arrow rate holds up under shared signals, so it may lead a report
+    pooled: bool = False  # a consistent `net` is not evidence enough: a group arrow also needs a fit of all subjects
+
+    @property
+    def directed(self) -> bool:
+        return self.test != "link"
+
+    @property
+    def effect(self) -> str:
+        return "net" if self.directed else "value"
+
+
+METHODS = {
+    "di": Method("calibrated directed information", "bits", "net", trusted=True),
+    "network": Method("direct links and their direction", "partial r", "net", trusted=True, pooled=True),
+    "ddcm": Method("discrete dynamic causal model", "coupling", "net"),
+    "granger": Method("Granger causality", "bits", "each"),
+    "te": Method("transfer entropy", "bits", "each"),
+    "di_kt": Method("directed information as published", "bits", "net"),
+    "mi": Method("mutual information of segments", "bits", "link"),
+    "pearson": Method("Pearson correlation", "r", "link"),
+}
+
+
+def load_method(name: str) -> ModuleType:
+    if name not in METHODS:
+        raise InputError(unknown("method", name, METHODS))
+    return import_module(f"boldflow.estimators.{name}")

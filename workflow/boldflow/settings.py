@@ -1,0 +1,57 @@
+"""The base of all settings, and their faults in plain words."""
+
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from boldflow.errors import InputError, unknown
+
+
+class Settings(BaseModel):
+    """Frozen, and strict about keys. An attribute's docstring is its entry in the option reference."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        coerce_numbers_to_str=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_the_nearest_key(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        if wrong := [unknown("key", key, cls.model_fields) for key in given if key not in cls.model_fields]:
+            raise ValueError(" ".join(wrong))
+        return {key: value for key, value in given.items() if value is not None}
+
+    @classmethod
+    def checked(cls, given: Any, place: str) -> Self:
+        """Validate, and raise one InputError with a line for each fault."""
+        try:
+            return cls.model_validate(given)
+        except ValidationError as error:
+            faults: dict[str, str] = {}
+            for fault in error.errors():
+                # Each branch of a union fails on its own; their names are no part of the key.
+                key = ".".join(str(part) for part in fault["loc"] if not _is_union_branch(str(part)))
+                faults.setdefault(key, _in_words(fault))
+            lines = [": ".join(filter(None, [place, key, text])) for key, text in faults.items()]
+            raise InputError("\n".join(lines)) from None
+
+
+def _is_union_branch(part: str) -> bool:
+    return "[" in part or part in {"int", "float", "str", "bool"} or part.startswith("constrained-")
+
+
+def _in_words(fault: Any) -> str:
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
+    if fault["type"] == "missing":
+        return "this key is required"
+    if fault["type"] == "model_type":
+        return f"expected keys and values, got {str(fault['input'])[:60]!r}"
+    return f"{fault['msg'][0].lower()}{fault['msg'][1:]}, got {str(fault['input'])[:60]!r}"

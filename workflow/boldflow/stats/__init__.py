@@ -1,0 +1,1 @@
+"""Statistics over subjects, pairs and voxels."""
