@@ -10,13 +10,33 @@ from boldflow.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from boldflow.estimation import estimate
+    from boldflow.estimators.state_space import to_continuous, to_discrete
     from boldflow.io.timeseries import read_timeseries
     from boldflow.stats.classification import classify
+    from boldflow.stats.classifiers import LDABoost, LDANaiveBayes, RegularizedLDABoost, RidgeBaseline
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "InputWarning", "classify", "estimate", "read_timeseries"]
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "LDABoost",
+    "LDANaiveBayes",
+    "RegularizedLDABoost",
+    "RidgeBaseline",
+    "classify",
+    "estimate",
+    "read_timeseries",
+    "to_continuous",
+    "to_discrete",
+]
 
-_HOMES = {"classify": "stats.classification", "estimate": "estimation", "read_timeseries": "io.timeseries"}
+_HOMES = {
+    "classify": "stats.classification",
+    "estimate": "estimation",
+    "read_timeseries": "io.timeseries",
+    **dict.fromkeys(["to_continuous", "to_discrete"], "estimators.state_space"),
+    **dict.fromkeys(["LDABoost", "LDANaiveBayes", "RegularizedLDABoost", "RidgeBaseline"], "stats.classifiers"),
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,10 +1,13 @@
 """The base of all settings, and their faults in plain words."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from boldflow.errors import InputError, unknown
+
+# One name may stand for a list of one.
+Names = Annotated[list[str], BeforeValidator(lambda given: [given] if isinstance(given, str | int) else given)]
 
 
 class Settings(BaseModel):
@@ -44,7 +47,7 @@ class Settings(BaseModel):
 
 
 def _is_union_branch(part: str) -> bool:
-    return "[" in part or part in {"int", "float", "str", "bool"} or part.startswith("constrained-")
+    return "[" in part or part == "Block" or part in {"int", "float", "str", "bool"} or part.startswith("constrained-")
 
 
 def _in_words(fault: Any) -> str:

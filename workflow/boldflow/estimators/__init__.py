@@ -12,8 +12,9 @@ Test = Literal["net", "each", "link"]
 
 class Method(NamedTuple):
     title: str
-    unit: str
+    unit: str  # of `value`
     test: Test
+    net_unit: str = "bits"
     trusted: bool = False  # its false-arrow rate holds up under shared signals, so it may lead a report
     pooled: bool = False  # a consistent `net` is not evidence enough: a group arrow also needs a fit of all subjects
 
@@ -25,14 +26,18 @@ class Method(NamedTuple):
     def effect(self) -> str:
         return "net" if self.directed else "value"
 
+    @property
+    def effect_unit(self) -> str:
+        return self.net_unit if self.directed else self.unit
+
 
 METHODS = {
     "di": Method("calibrated directed information", "bits", "net", trusted=True),
-    "network": Method("direct links and their direction", "partial r", "net", trusted=True, pooled=True),
-    "ddcm": Method("discrete dynamic causal model", "coupling", "net"),
+    "network": Method("direct links and their direction", "partial r", "net", "z", trusted=True, pooled=True),
+    "ddcm": Method("discrete dynamic causal model", "coupling", "net", "coupling"),
     "granger": Method("Granger causality", "bits", "each"),
     "te": Method("transfer entropy", "bits", "each"),
-    "di_kt": Method("directed information as published", "bits", "net"),
+    "di_kt": Method("directed information as published", "bits", "net", "γ"),
     "mi": Method("mutual information of segments", "bits", "link"),
     "pearson": Method("Pearson correlation", "r", "link"),
 }

@@ -3,7 +3,6 @@
 from contextlib import suppress
 
 import numpy as np
-from pydantic import Field
 from scipy.special import ndtr, ndtri
 
 from boldflow.arrays import Array
@@ -20,6 +19,10 @@ SHORTEST_STRETCH = 24
 LEAST_VOLUMES = 48
 MOST_JOINT = 12
 EXTRAS = ["low", "high", "converged", "spectral_radius", "explained", "rate", "implied_di", "exact_di"]
+SUMMARY = (
+    "The discrete dynamic causal model (Wang et al. 2017) was fitted by Whittle's likelihood, with the "
+    "`{response}` haemodynamic response; direction was the Wald test of |A21| − |A12|."
+)
 
 
 class Options(MethodOptions):

@@ -15,6 +15,10 @@ from boldflow.signals import Signals
 
 LEAST_ROWS = 10
 MOST_CELLS = 150_000_000
+SUMMARY = (
+    "Directed information was also computed as published (Wang et al. 2016; Jiao et al. 2013), with context depth"
+    " {depth}, {bins} bin widths, the {gamma} reading of γ and the uncalibrated rule γ > {threshold}."
+)
 
 
 class Options(MethodOptions):

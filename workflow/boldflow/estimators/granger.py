@@ -13,6 +13,10 @@ from boldflow.estimators.flow import Fit, linear_fit, model_rows, perfect_fits, 
 from boldflow.signals import Signals
 
 SPARE_ROWS = 5
+SUMMARY = (
+    "Granger causality (Granger 1969) was tested in each direction by the F-test of nested autoregressions with "
+    "an intercept (lags: {lags})."
+)
 
 
 class Options(ConditionalOptions):

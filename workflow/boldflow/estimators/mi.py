@@ -17,6 +17,10 @@ RESPONSE_SECONDS = 12.5
 THESIS_SEGMENT = 5
 MOST_SEGMENTS = 1_000  # the cost grows with their square
 KERNEL_CACHE_BYTES = 400_000_000
+SUMMARY = (
+    "Mutual information between whitened segments was estimated from Gaussian kernel densities with cross-"
+    "validated bandwidths (Wang 2017), with {integration} integration."
+)
 
 
 class Options(MethodOptions):

@@ -18,6 +18,11 @@ from boldflow.stats.fdr import adjust_pairs
 LEAST_VOLUMES = 40
 CLEAR_SKEW = 2.0  # as a z score
 VARYING_SPREAD = 0.05
+SUMMARY = (
+    "Direct links were partial correlations above {min_partial} at a false discovery rate of {link_alpha}. They "
+    "were oriented by skew (Hyvärinen and Smith 2013), and an arrow also required that third moments rule out the"
+    " reverse direction and a shared signal."
+)
 
 
 class Options(MethodOptions):

@@ -7,6 +7,11 @@ from boldflow.estimators.base import Estimates, MethodOptions, blank
 from boldflow.estimators.dependence import correlation
 from boldflow.signals import Signals
 
+SUMMARY = (
+    "Pearson correlations were tested on an effective number of volumes that allows for autocorrelation (Bartlett"
+    " 1946)."
+)
+
 
 class Options(MethodOptions):
     pass

@@ -15,6 +15,10 @@ from boldflow.signals import Signals
 
 LEAST_ROWS = 30
 MOST_CELLS = 100_000
+SUMMARY = (
+    "Transfer entropy (Schreiber 2000) was computed on {bins} bins of equal count (lags: {lags}) and tested "
+    "against up to {surrogates} circular shifts."
+)
 
 
 class Options(MethodOptions):

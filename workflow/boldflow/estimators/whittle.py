@@ -57,6 +57,8 @@ class Whittle:
         self.stimuli = [np.fft.rfft(piece.inputs, self.padded, axis=0) * response[:, None] for piece in pieces]
         self.lower = np.tril_indices(self.regions)
         self.splits = np.cumsum([self.regions**2, len(self.lower[0]), self.regions])
+        diagonal = self.splits[0] + np.flatnonzero(self.lower[0] == self.lower[1])
+        self.amplitudes = np.concatenate([diagonal, np.arange(*self.splits[1:])])
 
     def _coefficients(self, series: list[Array]) -> Array:
         return np.concatenate([np.fft.rfft(part, axis=0, norm="ortho")[used] for part, used in zip(series, self.used)])
@@ -101,6 +103,8 @@ class Whittle:
         weighted = np.einsum("fij,fj->fi", precision, residual)
         cost = np.linalg.slogdet(spectrum)[1].sum() + np.vdot(residual, weighted).real
         cost += PRIOR_PRECISION * (coupling**2).sum() / 2
+        # A gamma(2) prior on each noise amplitude keeps it off zero, where scoring loses its curvature and crawls.
+        cost -= np.log(np.maximum(theta[self.amplitudes], 1e-300)).sum()
         gradient, information = np.zeros(len(theta)), np.zeros((len(theta), len(theta)))
         if not derivatives:
             return float(cost), gradient, information
@@ -135,6 +139,8 @@ class Whittle:
             information[np.ix_(moved, moved)] += 2 * (tall @ (precision @ slopes).reshape(-1, len(moved))).real
         gradient[: n * n] += PRIOR_PRECISION * coupling.ravel()
         information[np.arange(n * n), np.arange(n * n)] += PRIOR_PRECISION
+        gradient[self.amplitudes] -= 1 / theta[self.amplitudes]
+        information[self.amplitudes, self.amplitudes] += 1 / theta[self.amplitudes] ** 2
         return float(cost), gradient, information
 
     def fit(self) -> StateSpaceFit:
@@ -142,8 +148,7 @@ class Whittle:
         cost, gradient, information = self.evaluate(theta, True)
         damping = 1e-2
         for _ in range(MOST_ITERATIONS):
-            # Noise amplitudes lose their curvature at zero, so each parameter is damped by its greatest so far.
-            metric = np.diag(information) if _ == 0 else np.maximum(metric, np.diag(information))
+            metric = np.diag(information)
             step = -np.linalg.solve(information + np.diag(damping * metric + 1e-9), gradient)
             stable = spectral_radius(self.unpack(theta + step)[0]) < 1
             gain = cost - self.evaluate(theta + step, False)[0] if stable else -np.inf

@@ -1,0 +1,20 @@
+# Real scans: one person attending to visual motion, against the graph that SPM's DCM of these data assumes.
+title: Attention to visual motion
+about: "Data: Büchel and Friston 1997."
+results: results/attention
+
+study:
+  timeseries: $BOLDFLOW_DATA/spm_attention/VOI_{region}_1.mat
+  events: $BOLDFLOW_DATA/spm_attention/DCM_1.mat
+  expected: $BOLDFLOW_DATA/spm_attention/DCM_1.mat
+  tr: 3.22
+  split:
+    whole: true
+    conditions:
+      attention: {during: Attention}
+      passive: {during: Motion, unless: Attention}
+
+methods: [di, network, granger]
+options:
+  di: {given: all, lags: 1}
+  granger: {given: all, lags: 1}

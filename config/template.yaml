@@ -1,0 +1,18 @@
+# A boldflow study. Paths start in this folder. Every option is in config/README.md of the project.
+study:
+  # A table for each subject and condition, with a column for each region. {session} and {run} work too.
+  # For scans, give `bids: a folder` or `images: a pattern` instead, and `regions` below.
+  timeseries: data/sub-{subject}_{condition}.tsv
+  tr: 2.0  # seconds between volumes
+  # pairs: [[V1, PPA], [V1, SMC]]  # by default all pairs
+  # participants: participants.tsv  # with a `group` column, to compare groups
+
+methods: [di, network, pearson]
+
+# cleaning:
+#   confounds: [motion6, wm_csf]
+#   censor_mm: 0.5
+
+# regions:
+#   - {atlas: atlas.nii.gz, labels: atlas.tsv}
+#   - {name: PCC, sphere: [0, -52, 26], radius: 8}

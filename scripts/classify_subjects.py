@@ -1,0 +1,19 @@
+"""Cross-validate each classifier on each feature set."""
+
+from typing import Any
+
+import pandas as pd
+
+from boldflow.io.output import read_table, write_table
+from boldflow.jobs import job
+from boldflow.study.features import classifier_tables, feature_matrix
+
+snakemake: Any
+
+with job(snakemake) as settings:
+    files, groups = settings.pop("files"), settings.pop("groups")
+    sets = {name: feature_matrix(own, settings["condition"], settings["pairs"]) for name, own in files.items()}
+    none = pd.DataFrame(columns=["features", "classifier", "balanced_accuracy"])
+    null = pd.concat([read_table(path) for path in snakemake.input.permutations] or [none])
+    for table, path in zip(classifier_tables(sets, groups, null, settings["seed"]), snakemake.output):
+        write_table(table, path, settings)

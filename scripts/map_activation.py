@@ -1,0 +1,17 @@
+"""Write one subject's GLM and Granger maps."""
+
+from typing import Any
+
+from boldflow.config import Activation, Contrast
+from boldflow.imaging.subject_maps import map_subject
+from boldflow.io.output import write_table
+from boldflow.jobs import job
+from boldflow.study.scan import from_settings
+
+snakemake: Any
+
+with job(snakemake) as settings:
+    contrasts = {name: Contrast.model_validate(contrast) for name, contrast in settings["contrasts"].items()}
+    activation = Activation.model_validate(settings["activation"])
+    summary = map_subject(*from_settings(settings), contrasts, activation, settings["maps"], settings["seed"])
+    write_table(summary, snakemake.output.summary, settings["activation"])

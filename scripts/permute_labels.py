@@ -1,0 +1,26 @@
+"""Score each classifier under some shuffles of the labels."""
+
+from typing import Any
+
+import pandas as pd
+
+from boldflow.io.output import write_table
+from boldflow.jobs import job
+from boldflow.stats.classification import permuted_scores
+from boldflow.stats.classifiers import CLASSIFIERS
+from boldflow.study.features import feature_matrix, is_mixed
+
+snakemake: Any
+
+with job(snakemake) as settings:
+    ((name, files),) = settings.pop("files").items()
+    features = feature_matrix(files, settings["condition"], settings["pairs"])
+    codes = pd.factorize(features.index.map(settings.pop("groups")), sort=True)[0]
+    rows = []
+    for classifier in CLASSIFIERS:
+        scores = permuted_scores(
+            features.to_numpy(), codes, classifier, settings["seed"], is_mixed(features), settings["draws"]
+        )
+        rows += [(name, classifier, draw, score) for draw, score in zip(settings["draws"], scores)]
+    table = pd.DataFrame(rows, columns=["features", "classifier", "draw", "balanced_accuracy"])
+    write_table(table, snakemake.output[0], settings)

@@ -1,0 +1,5 @@
+import sys
+
+from boldflow.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Scores on public simulations whose graphs are known."""

@@ -1,0 +1,84 @@
+"""A method's answers against the truth. A pair that truly runs both ways is right in either direction, once."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from boldflow.arrays import Array
+from boldflow.benchmark.datasets import Case
+
+SCORES = [
+    *("link_precision", "link_recall", "link_f1", "precision", "recall", "f1", "direction_accuracy"),
+    *("drives_precision", "drives_recall", "drives_reversed", "wrong_drives", "seconds"),
+]
+
+
+class Answer(NamedTuple):
+    """Matrices [source, target]."""
+
+    linked: Array
+    net: Array
+    drives: Array
+    seconds: float = np.nan
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame, names: list[str]) -> "Answer":
+        verdict, net = (
+            table.pivot(index="source", columns="target", values=key).reindex(index=names, columns=names)
+            for key in ("verdict", "net")
+        )
+        return cls(
+            verdict.isin(["drives", "follows", "linked"]).to_numpy(),
+            net.to_numpy(dtype=float),
+            (verdict == "drives").to_numpy(),
+        )
+
+    @classmethod
+    def from_weights(cls, weights: Array) -> "Answer":
+        """Any entry but zero is an edge that the method stands by; of two opposite edges the stronger leads."""
+        strength = np.abs(np.nan_to_num(weights)) * ~np.eye(len(weights), dtype=bool)
+        return cls(strength + strength.T > 0, strength - strength.T, strength > strength.T)
+
+
+def _counts(answer: Answer, truth: Array) -> dict[str, float]:
+    edges, linked = truth | truth.T, answer.linked | answer.linked.T
+    guess, one_way = linked & (answer.net > 0), truth & ~truth.T
+    totals = {
+        "edges": edges.sum() / 2,
+        "links": linked.sum() / 2,
+        "true_links": (linked & edges).sum() / 2,
+        "true_guesses": (guess & truth & ~guess.T).sum(),
+        "oriented": ((guess | guess.T) & one_way).sum(),
+        "oriented_rightly": (guess & one_way).sum(),
+        "drives": answer.drives.sum(),
+        "true_drives": (answer.drives & truth).sum(),
+        "reversed": (answer.drives & one_way.T).sum(),
+    }
+    return {key: float(count) for key, count in totals.items()} | {"seconds": answer.seconds}
+
+
+def score(cases: list[Case], answers: list[Answer]) -> pd.DataFrame:
+    """A row for each network. F1 is the mean over its estimates; the other shares are of their summed counts."""
+    counts = pd.DataFrame(
+        [_counts(answer, case.truth) for case, answer in zip(cases, answers)], index=[case.network for case in cases]
+    )
+    counts["link_f1"] = 2 * counts.true_links / (counts.links + counts.edges)
+    counts["f1"] = 2 * counts.true_guesses / (counts.links + counts.edges)
+    mean = counts.groupby(level=0, sort=False).mean()
+    return mean.assign(
+        link_precision=mean.true_links / mean.links,
+        link_recall=mean.true_links / mean.edges,
+        precision=mean.true_guesses / mean.links,
+        recall=mean.true_guesses / mean.edges,
+        direction_accuracy=mean.oriented_rightly / mean.oriented,
+        drives_precision=mean.true_drives / mean.drives,
+        drives_recall=mean.true_drives / mean.edges,
+        drives_reversed=mean["reversed"] / mean.edges,
+        wrong_drives=mean.drives - mean.true_drives,
+    )[SCORES].reset_index(names="network")
+
+
+def summary(scores: pd.DataFrame) -> pd.DataFrame:
+    """The mean over each data set's networks."""
+    return scores.groupby(["dataset", "runs", "method"], sort=False)[SCORES].mean().reset_index()

@@ -1,0 +1,1 @@
+"""Images: regions, their series, and activation maps."""

@@ -1,0 +1,126 @@
+"""MATLAB files: plain matrices, SPM's VOI and DCM files, and CONN's ROI files."""
+
+import struct
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from boldflow import limits
+from boldflow.errors import InputError, listed, unknown
+from boldflow.io.numbers import Labelled
+from boldflow.io.text import inflated_size, reading, warn
+
+
+def read_variables(path: Path) -> dict[str, Any]:
+    """Structs come as dicts, and cell arrays as lists or arrays of objects."""
+    from scipy.io import loadmat, matlab
+
+    with reading(path, "a MATLAB file"), warnings.catch_warnings():
+        warnings.simplefilter("error", matlab.MatReadWarning)
+        limits.enforce(path, path.stat().st_size, limits.TABLE_BYTES, "bytes")
+        version = matlab.matfile_version(path)[0]
+        if version == 2:
+            return _hdf5_variables(path)
+        if version == 1:
+            _measure(path)
+        return {key: value for key, value in loadmat(path, simplify_cells=True).items() if not key.startswith("__")}
+
+
+def _measure(path: Path) -> None:
+    """Walk the top-level elements, to learn their unpacked size before anything is unpacked for good."""
+    total = 0
+    with path.open("rb") as stream:
+        order = "<" if stream.read(128)[-2:] == b"IM" else ">"
+        while len(tag := stream.read(8)) == 8:
+            kind, size = struct.unpack(f"{order}II", tag)
+            if size > path.stat().st_size - stream.tell():
+                raise EOFError("a variable runs past the end of the file")
+            pieces = (stream.read(min(2**16, size - done)) for done in range(0, size, 2**16))
+            total += inflated_size(pieces, limits.TABLE_BYTES) if kind == 15 else sum(map(len, pieces))
+            limits.enforce(path, total, limits.TABLE_BYTES, "bytes")
+
+
+def _hdf5_variables(path: Path) -> dict[str, Any]:
+    import h5py
+
+    budget = [0]
+
+    def value(node: Any, depth: int) -> Any:
+        if depth > 6:
+            return None
+        if isinstance(node, h5py.Group):
+            own = [key for key in node if key[0] != "#" and isinstance(node.get(key, getlink=True), h5py.HardLink)]
+            return {key: value(node[key], depth + 1) for key in own}
+        if node.external or node.is_virtual:
+            return None
+        budget[0] += node.size * node.dtype.itemsize
+        limits.enforce(path, budget[0], limits.TABLE_BYTES, "bytes")
+        content = np.squeeze(node[()].T)
+        if h5py.check_ref_dtype(node.dtype):
+            return [value(node.file[reference], depth + 1) for reference in content.ravel()]
+        return "".join(map(chr, content.ravel())) if node.attrs.get("MATLAB_class") == b"char" else content
+
+    with h5py.File(path, "r") as file:
+        return value(file, 0)
+
+
+def as_list(value: Any) -> list[Any]:
+    """A cell array, even if it was squeezed to its one element."""
+    several = isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype.kind in "OU")
+    return list(value) if several else [value]
+
+
+def _is_numeric(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind in "fiub" and value.size > 1 and value.ndim <= 2
+
+
+def read_matrix(path: Path, variable: str | None) -> tuple[Labelled, bool]:
+    """The series, and whether the format itself says that regions are columns."""
+    found = read_variables(path)
+    with reading(path, "a MATLAB file of region series"):
+        if variable is None and (known := _toolbox_file(path, found)):
+            return known, True
+        if variable is not None and variable not in found:
+            raise InputError(f"{path}: " + unknown("variable", variable, found))
+        numeric = {key: value for key, value in found.items() if _is_numeric(value) and variable in (None, key)}
+        matrices = {key: value for key, value in numeric.items() if value.ndim == 2} or numeric
+        if not matrices:
+            raise InputError(f"{path}: holds no matrix of real numbers; save a MATLAB table with writetable")
+        if len(matrices) > 1:
+            raise InputError(f"{path}: holds the matrices {listed(matrices)}; set `variable` to one of them")
+        (values,) = matrices.values()
+        limits.enforce_either_way(path, len(values), values.size // len(values))
+        table = Labelled(values.reshape(len(values), -1).astype(float))
+        for texts in map(as_list, found.values()):
+            if all(isinstance(text, str) for text in texts) and len(texts) in table.values.shape:
+                names = [text.strip() for text in texts]
+                table.columns, table.rows = (names, None) if len(names) == table.values.shape[1] else (None, names)
+        return table, False
+
+
+def read_dcm_graph(path: Path) -> list[tuple[str, str]]:
+    """The arrows that an SPM model assumes. In DCM.a a row is a target."""
+    found = read_variables(path)
+    with reading(path, "an SPM DCM"):
+        names, assumed = as_list(found["DCM"]["Y"]["name"]), found["DCM"]["a"]
+        return [
+            (str(names[source]), str(names[target])) for source, target in np.argwhere(assumed.T) if source != target
+        ]
+
+
+def _toolbox_file(path: Path, found: dict[str, Any]) -> Labelled | None:
+    if isinstance(found.get("xY"), dict):
+        series = found["Y"] if "Y" in found else found["xY"]["u"]
+        return Labelled(np.asarray(series, dtype=float).reshape(-1, 1), [str(found["xY"]["name"])])
+    if isinstance(found.get("DCM"), dict):
+        observed = found["DCM"]["Y"]
+        return Labelled(np.asarray(observed["y"], dtype=float), [str(name) for name in as_list(observed["name"])])
+    if "names" in found and "data" in found and not _is_numeric(found["data"]):
+        cells = dict(zip(map(str, as_list(found["names"])), as_list(found["data"]), strict=True))
+        single = {name: series for name, series in cells.items() if np.ndim(series) == 1 and np.size(series) > 1}
+        if len(single) < len(cells):
+            warn(path, f"left out {listed(name for name in cells if name not in single)}: not one series each")
+        return Labelled(np.column_stack(list(single.values())).astype(float), list(single))
+    return None

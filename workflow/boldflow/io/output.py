@@ -1,0 +1,113 @@
+"""Writing results: atomically, with a sidecar, and so that a spreadsheet takes text for text."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from boldflow.io.columns import NUMBERS, TEXTS, describe
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+Location = str | os.PathLike[str]
+
+
+@contextmanager
+def atomic(path: Location) -> Iterator[Path]:
+    """Yield a hidden path beside `path`, with the same ending, which takes its place once it is whole."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".partial-{os.getpid()}-{path.name}")
+    try:
+        yield partial
+        with partial.open("rb") as stream:
+            os.fsync(stream.fileno())  # a full disk may show only now
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: Location) -> None:
+    with atomic(path) as partial:
+        partial.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_json(content: Any, path: Location) -> None:
+    write_text(json.dumps(content, indent=1, ensure_ascii=False) + "\n", path)
+
+
+def read_json(path: Location) -> Any:
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+@cache
+def versions() -> dict[str, str]:
+    from importlib.metadata import version
+
+    names = ["boldflow", "numpy", "scipy", "pandas", "scikit-learn", "nibabel", "nilearn", "snakemake"]
+    return {name: version(name) for name in names}
+
+
+def sidecar_path(path: Location) -> Path:
+    return Path(re.sub(r"\.(tsv|nii\.gz)$", "", os.fspath(path)) + ".json")
+
+
+def write_sidecar(path: Location, settings: Mapping[str, Any], **facts: Any) -> None:
+    content = {"format_version": FORMAT_VERSION, **facts, "settings": dict(settings), "versions": versions()}
+    write_json(content, sidecar_path(path))
+
+
+def guarded(text: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    return f"'{text}" if isinstance(text, str) and _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def print_table(table: "pd.DataFrame", stream: IO[str], *, header: bool = True) -> None:
+    safe = table.rename(columns=guarded)
+    for name, kind in safe.dtypes.items():
+        if kind.kind not in "fiub" and any(guarded(text) is not text for text in safe[name].unique()):
+            safe[name] = safe[name].map(guarded)
+    safe.to_csv(stream, sep="\t", index=False, header=header, float_format="%.9g", lineterminator="\n")
+
+
+def write_tables(parts: Iterable["pd.DataFrame"], path: Location, settings: Mapping[str, Any], **facts: Any) -> None:
+    """Write parts that have the same columns as one table, holding one part at a time."""
+    columns: list[str] = []
+    with atomic(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+        for part in parts:
+            print_table(part, stream, header=not columns)
+            columns = list(part.columns)
+        write_sidecar(path, settings, **{"columns": {name: describe(name) for name in columns}, **facts})
+
+
+def write_table(table: "pd.DataFrame", path: Location, settings: Mapping[str, Any], **facts: Any) -> None:
+    write_tables([table], path, settings, **facts)
+
+
+def read_table(path: Location, columns: Iterable[str] | None = None) -> "pd.DataFrame":
+    """Read one of our own tables. Labels stay text, even `01` and `NA`."""
+    import pandas as pd
+
+    table = pd.read_csv(
+        path,
+        sep="\t",
+        usecols=None if columns is None else list(columns),
+        dtype=dict.fromkeys(TEXTS, str),
+        keep_default_na=False,
+        na_values={name: [""] for name in NUMBERS},
+    )
+    for name in table.columns.intersection(list(TEXTS)):
+        if any(text.startswith("'") for text in table[name].unique()):
+            table[name] = table[name].map(unguarded)
+    return table

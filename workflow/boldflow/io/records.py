@@ -1,0 +1,99 @@
+"""Tables whose cells may be words: events, participants and atlas labels."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from boldflow.errors import InputError, listed, unknown
+from boldflow.io.grid import MISSING, Grid, Row, TableFormat, read_grid
+from boldflow.io.numbers import decimal_mark, to_number
+from boldflow.io.output import unguarded
+from boldflow.names import region_key
+
+
+@dataclass
+class Records:
+    grid: Grid
+    form: TableFormat
+    names: list[str]  # empty if the table has no header
+    rows: list[Row]
+
+    def find(self, *candidates: str) -> int | None:
+        keys = [region_key(name) for name in self.names]
+        return next((keys.index(key) for key in map(region_key, candidates) if key in keys), None)
+
+    def column(self, name: str, *aliases: str) -> int:
+        index = self.find(name, *aliases)
+        if index is None:
+            raise InputError(f"{self.grid.path}: " + unknown("column", name, self.names))
+        return index
+
+    def texts(self, column: int) -> list[str | None]:
+        """None where a value is missing. 'None' itself may be a group's name."""
+        cells = (row.cells[column] for row in self.rows)
+        return [None if cell.lower() in MISSING - {"none"} else unguarded(cell) for cell in cells]
+
+    def numbers(self, column: int) -> list[float | None]:
+        """NaN where a value is missing, None where it is a word."""
+        decimal = decimal_mark(self.grid, self.form)
+        return [to_number(row.cells[column], decimal) for row in self.rows]
+
+
+def read_records(path: Path, form: TableFormat, known: Iterable[str]) -> Records:
+    """The header is the first row that has one of the `known` names; whatever stands above it is a title."""
+    form = TableFormat(encoding=form.encoding, decimal=form.decimal)
+    grid = read_grid(path, form)
+    keys = set(map(region_key, known))
+    wide = [row for row in grid.sample if row.filled >= min(2, grid.width) and len(row.cells) >= grid.width - 1]
+    header = next((row for row in wide if keys & set(map(region_key, row.cells))), None)
+    first = header.line + 1 if header else (wide or grid.sample)[0].line
+    rows = [row for row in grid.rows() if row.line >= first and row.filled]
+    names = [] if header is None else list(header.cells)
+    while names and not names[-1]:
+        names.pop()
+    if (
+        rows
+        and names
+        and all(len(row.cells) == len(header.cells if header else []) + 1 and row.cells[-1] for row in rows)
+    ):
+        names.insert(0, "")  # R's row names
+    named = [region_key(name) for name in names if name]
+    if header and (twice := {name for name in names if name and named.count(region_key(name)) > 1}):
+        raise InputError(f"{path}, line {header.line}: duplicate column {listed(sorted(twice))}")
+    width = len(names) or grid.width
+    return Records(grid, form, names, [Row(row.line, grid.cells(row, width)) for row in rows])
+
+
+def read_labels(path: Path, form: TableFormat) -> dict[int, str]:
+    """An atlas's names by label. A bare list of names counts from 1, or from 0 if it starts with the background."""
+    index_names, name_names = (
+        ("index", "id", "value", "label_id", "roi_id", "number"),
+        ("name", "label", "region", "roi_name", "roi"),
+    )
+    table = read_records(path, form, [*index_names, *name_names])
+    lines = [row.line for row in table.rows]
+    numeric = [
+        c
+        for c in range(len(table.rows[0].cells) if table.rows else 0)
+        if all(re.fullmatch(r"\d+(\.0*)?", row.cells[c]) for row in table.rows)
+    ]
+    if not table.rows:
+        raise InputError(f"{path}: holds no labels")
+    index = table.find(*index_names)
+    if index is None and numeric:
+        # pandas and R put their own row numbers, which have no name, first.
+        index = next((c for c in numeric if not table.names or table.names[c]), None)
+    if index is not None and index not in numeric:
+        raise InputError(f"{path}, column {index + 1}: labels must be whole numbers")
+    words = [c for c in range(len(table.rows[0].cells)) if c not in numeric]
+    named = [c for c in map(table.find, name_names) if c in words] or words or [index or 0]
+    names = [unguarded(row.cells[named[0] or 0]) for row in table.rows]
+    start = 0 if region_key(names[0]) in {"background", "unknown"} else 1
+    labels = range(start, start + len(names)) if index is None else [int(float(row.cells[index])) for row in table.rows]
+    for what, entries in (("label", list(labels)), ("name", list(map(region_key, names)))):
+        first_line: dict[object, int] = {}
+        for line, entry, name in zip(lines, entries, names):
+            if first_line.setdefault(entry, line) != line:
+                raise InputError(f"{path}, line {line}: '{name}' has the same {what} as line {first_line[entry]}")
+    return dict(zip(labels, names))

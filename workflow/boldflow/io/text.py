@@ -1,0 +1,101 @@
+"""Bytes to text, within the size limits."""
+
+import codecs
+import gzip
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from boldflow import limits
+from boldflow.errors import InputError, InputWarning
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+GZIP_MARK = b"\x1f\x8b"
+
+
+def warn(path: object, message: str) -> None:
+    warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+
+
+@contextmanager
+def reading(path: Path, kind: str) -> Iterator[None]:
+    """Turn whatever a parser raises on a missing or damaged file into our own error."""
+    try:
+        if not path.is_file():
+            raise InputError(f"{path}: " + ("is a folder, not a file" if path.is_dir() else "no such file"))
+        if not path.stat().st_size:
+            raise InputError(f"{path}: the file is empty")
+        yield
+    except (InputError, InputWarning):
+        raise
+    except PermissionError:
+        raise InputError(f"{path}: no permission to read it") from None
+    except Exception as error:  # third-party parsers raise every kind
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(f"{path}: cannot be read as {kind}; it may be damaged or cut short ({cause})") from None
+
+
+def chunks(path: Path) -> Iterator[bytes]:
+    """The file's content, decompressed if it is gzip."""
+    with path.open("rb") as raw:
+        stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == GZIP_MARK else raw
+        while chunk := stream.read(2**22):
+            yield chunk
+
+
+def inflated_size(data: Iterator[bytes], most: int) -> int:
+    """The size of a zlib stream's content, counted no further than just past `most`."""
+    inflater, size = zlib.decompressobj(), 0
+    for chunk in data:
+        while chunk and size <= most:
+            size += len(inflater.decompress(chunk, 2**22))
+            chunk = inflater.unconsumed_tail
+    return size
+
+
+def read_text(path: Path, encoding: str | None = None, most_bytes: int = limits.TABLE_BYTES) -> str:
+    """Decode a file, with line ends as \\n. It is measured in a first pass that holds none of it."""
+    with reading(path, "text"):
+        limits.enforce(path, path.stat().st_size, most_bytes, "bytes")
+        size = lines = cells = 0
+        for chunk in chunks(path):
+            size += len(chunk)
+            lines += max(chunk.count(b"\n"), chunk.count(b"\r") // 2)
+            cells += max(map(chunk.count, (b"\t", b",", b";")))
+            limits.enforce(path, size, most_bytes, "bytes")
+            # Halved, since up to every other line may be empty.
+            limits.enforce(path, (lines - 1000) // 2, limits.VOLUMES, "volumes")
+            limits.enforce(path, cells // 2, limits.TABLE_VALUES, "values")
+        text = _decoded(b"".join(chunks(path)), path, encoding)
+    if "\0" in text:
+        raise InputError(f"{path}: holds binary data, not text; see docs/inputs.md for the formats that are read")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decoded(data: bytes, path: Path, encoding: str | None) -> str:
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if not (marked or encoding) and max(even, odd) > min(len(data), 400) / 4:
+        marked = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        return data.decode(marked or encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"{path}: unknown encoding '{encoding}'") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if marked or encoding:
+            raise InputError(f"{path}, line {line}: not valid {marked or encoding} text") from None
+        if b"\0" not in data:
+            warn(
+                path,
+                f"line {line} is not UTF-8, so the file was read as Windows-1252; set `encoding` if names look wrong",
+            )
+        return data.decode("cp1252", errors="replace")

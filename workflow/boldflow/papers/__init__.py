@@ -1,0 +1,1 @@
+"""The papers' experiments, the tables behind their figures, and their claims."""

@@ -1,0 +1,125 @@
+"""The methods paragraph, written from the settings that were used."""
+
+from boldflow.config import Analysis, Config, Recipe, Region
+from boldflow.errors import counted, listed
+from boldflow.estimators import METHODS, load_method
+from boldflow.stats.classification import FOLDS, LEAVE_ONE_OUT_UP_TO
+from boldflow.stats.group import LEAST_SUBJECTS
+from boldflow.study.plan import Plan
+
+REFERENCES = {
+    "Bartlett 1946": "Bartlett MS (1946). On the theoretical specification and sampling properties of autocorrelated time-series. J R Stat Soc Suppl 8, 27–41.",
+    "Benjamini and Hochberg 1995": "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57, 289–300.",
+    "Granger 1969": "Granger CWJ (1969). Investigating causal relations by econometric models and cross-spectral methods. Econometrica 37, 424–438.",
+    "Haufe et al. 2013": "Haufe S, Nikulin VV, Müller KR, Nolte G (2013). A critical assessment of connectivity measures for EEG data. NeuroImage 64, 120–133.",
+    "Hyvärinen and Smith 2013": "Hyvärinen A, Smith SM (2013). Pairwise likelihood ratios for estimation of non-Gaussian structural equation models. JMLR 14, 111–152.",
+    "Jiao et al. 2013": "Jiao J, Permuter HH, Zhao L, Kim YH, Weissman T (2013). Universal estimation of directed information. IEEE Trans Inf Theory 59, 6220–6242.",
+    "Schreiber 2000": "Schreiber T (2000). Measuring information transfer. Phys Rev Lett 85, 461–464.",
+    "Wang 2017": "Wang Z (2017). PhD thesis, Michigan State University.",
+    "Wang et al. 2016": "Wang Z, Alahmadi A, Zhu DC, Li T (2016). Causality analysis of fMRI data based on the directed information theory framework. IEEE Trans Biomed Eng 63(5), 1002–1015.",
+    "Wang et al. 2017": "Wang Z et al. (2017). Discrete dynamic causal modeling and its relationship with directed information.",
+}
+
+
+def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | None]) -> str:
+    study = analysis.study
+    assert study
+    timing = listed(f"{tr:g} s" for tr in sorted(filter(None, trs))) or "not given"
+    origin = "Synthetic data of" if study.synthetic else "We analysed"
+    sentences = [
+        f"{origin} {counted(subjects, 'subject')} and {counted(len(plan.regions), 'region')} (TR {timing})"
+        + " were analysed." * bool(study.synthetic)
+        + "." * (not study.synthetic)
+    ]
+    if isinstance(analysis, Config) and study.from_images:
+        sentences.append(
+            f"Each region's series was the mean of its voxels; regions were {listed(dict.fromkeys(map(_region, analysis.regions)))}."
+        )
+    special = analysis.cleaning.conditions
+    sentences.append(_cleaning("Series", analysis.cleaning.recipe(""), study.from_images))
+    sentences += [
+        _cleaning(f"In the condition {name} they", analysis.cleaning.recipe(name), study.from_images)
+        for name in special
+    ]
+    if study.split:
+        sentences.append(f"Conditions were cut from the events, shifted by {study.split.delay:g} s.")
+    sentences.append("No lag spanned a gap or the border of a run.")
+    for method in analysis.methods:
+        options = analysis.method_options(method).model_dump()
+        sentences.append(
+            getattr(load_method(method), "SUMMARY", f"We computed {METHODS[method].title}.").format(**options)
+        )
+        if given := options.get("given"):
+            sentences.append(
+                f"It was conditioned on the past of {'all other regions' if given == 'all' else listed(given)}."
+            )
+        if options["remove_task"]:
+            sentences.append("For this, the task-evoked response was first removed by a finite impulse response model.")
+    if subjects >= LEAST_SUBJECTS:
+        paired = ", and conditions were compared by paired t-tests" * bool(plan.comparisons)
+        sentences.append(
+            f"With the subject as the unit, each pair's net flow (or strength, if undirected) was t-tested against zero{paired}."
+        )
+        if any(METHODS[method].pooled for method in analysis.methods):
+            sentences.append("A group arrow of the network method also had to appear in a fit of all subjects pooled.")
+    if plan.roster:
+        adjusted = f" adjusted for {listed(plan.roster.covariates)}" * bool(plan.roster.covariates)
+        sentences.append(f"Groups were compared by a linear model{adjusted}, and by rank tests.")
+    sentences.append(
+        f"The false discovery rate over the pairs was held at {analysis.alpha:g} (Benjamini and Hochberg 1995)."
+    )
+    if analysis.classify and plan.roster:
+        scheme = (
+            "leave-one-out"
+            if len(plan.roster.group) <= LEAVE_ONE_OUT_UP_TO
+            else f"{min(FOLDS, *plan.roster.sizes().values())} stratified folds"
+        )
+        sentences.append(
+            f"Regularised LDA with AdaBoost (Wang 2017) and three baselines were scored by {scheme}, with all choices made "
+            f"within the training fold, and tested against {analysis.classify.permutations} label permutations."
+        )
+    if isinstance(analysis, Config) and analysis.contrasts:
+        maps = analysis.activation
+        drift = "a linear trend" + (f" and drifts slower than {maps.high_pass_s:g} s" if maps.high_pass_s else "")
+        sentences.append(
+            f"Activation was mapped by an AR(1) GLM, and by the Granger causality from {maps.stimulus_s:g} s of stimulus to each "
+            f"voxel given {maps.lags} of its own lags, both with {drift}."
+        )
+        if subjects >= LEAST_SUBJECTS:
+            sentences.append(
+                f"Group clusters were formed at p < {maps.cluster_p:g} and corrected by {maps.sign_flips} sign flips."
+            )
+    return " ".join(sentences)
+
+
+def references(text: str) -> list[str]:
+    return [reference for key, reference in REFERENCES.items() if key in text]
+
+
+def _region(region: Region) -> str:
+    shape = (
+        "atlas labels"
+        if region.atlas
+        else "masks"
+        if region.mask
+        else f"spheres of {region.radius:g} mm radius"
+        if region.sphere
+        else "the brain"
+    )
+    return f"voxels with {region.contrast} at p < {region.p:g} within {shape}" if region.contrast else shape
+
+
+def _cleaning(subject: str, recipe: Recipe, images: bool) -> str:
+    low, high = recipe.band_pass
+    steps = {
+        f"taken from images smoothed by {recipe.smoothing_mm:g} mm": images and recipe.smoothing_mm,
+        f"stripped of their first {counted(recipe.drop_first, 'volume')}": recipe.drop_first,
+        f"censored above {recipe.censor_mm} mm of framewise displacement": recipe.censor_mm,
+        f"censored by {listed(recipe.censor)}": recipe.censor,
+        f"detrended (order {recipe.detrend})" if recipe.detrend else "centred": True,
+        f"filtered to {low or 0:g} Hz{f'–{high:g} Hz' if high else ' and above'} (Butterworth, zero phase)": low
+        or high,
+        f"freed of confounds that were treated alike ({listed(recipe.confounds)})": recipe.confounds,
+    }
+    *first, last = [text for text, done in steps.items() if done]
+    return f"{subject} were {', '.join(first)}{' and ' * bool(first)}{last}."

@@ -1,0 +1,35 @@
+"""A rate model with conduction delays, seen through the balloon model. No estimator fits either."""
+
+import numpy as np
+
+from boldflow.arrays import Array
+
+STEP = 0.1  # s
+TIME_CONSTANT = 1.0  # s; slow, so that a lag can show at a TR of 2.5 s
+
+
+def activity(weights: Array, delays: Array, drive: Array) -> Array:
+    """τ dx/dt = −x + Σ w tanh x(t − d) + drive. Weights and delays (s) are [source, target]; drive has a row a step."""
+    lags = np.round(delays / STEP).astype(int) + 1
+    states = np.zeros((lags.max() + len(drive), drive.shape[1]))
+    sources = np.arange(drive.shape[1])[:, None]
+    for now, push in enumerate(drive, lags.max()):
+        incoming = (weights * np.tanh(states[now - lags, sources])).sum(axis=0)
+        states[now] = states[now - 1] + STEP / TIME_CONSTANT * (incoming + push - states[now - 1])
+    return states[lags.max() :]
+
+
+def balloon(neural: Array, transit: Array) -> Array:
+    """BOLD in percent, by the balloon–windkessel model (Friston et al. 2000). `transit` is each region's time, in s."""
+    decay, feedback, stiffness, extraction, efficacy = 0.65, 0.41, 0.32, 0.34, 0.1
+    signal = np.zeros(neural.shape[1])
+    flow, volume, deoxy = np.ones((3, neural.shape[1]))
+    bold = np.empty_like(neural)
+    for step, state in enumerate(neural):
+        signal += STEP * (efficacy * state - decay * signal - feedback * (flow - 1))
+        flow = np.maximum(flow + STEP * signal, 0.1)
+        outflow = volume ** (1 / stiffness)
+        deoxy += STEP / transit * (flow * (1 - (1 - extraction) ** (1 / flow)) / extraction - outflow * deoxy / volume)
+        volume += STEP / transit * (flow - outflow)
+        bold[step] = 7 * extraction * (1 - deoxy) + 2 * (1 - deoxy / volume) + (2 * extraction - 0.2) * (1 - volume)
+    return 2 * bold

@@ -1,0 +1,17 @@
+"""Conditions inside one run, cut from its events."""
+
+from boldflow.arrays import Array
+from boldflow.config import Part, Split
+from boldflow.io.events import Event, time_course
+
+
+def parts(split: Split | None, events: list[Event]) -> dict[str, Part]:
+    if split is None or not events:
+        return {}
+    return split.conditions or {kind: Part(during=[kind]) for kind in dict.fromkeys(e.trial_type for e in events)}
+
+
+def volumes_of(part: Part, split: Split, events: list[Event], volumes: int, tr: float) -> Array:
+    """The volumes that mostly fall in the part's blocks, once these are shifted by the haemodynamic delay."""
+    during, unless = (time_course(events, kinds, volumes, tr, split.delay) for kinds in (part.during, part.unless))
+    return (during > 0.5) & (unless <= 0.5)

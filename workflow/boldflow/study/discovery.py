@@ -1,0 +1,157 @@
+"""From a study's config to its scans."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from boldflow.config import Study
+from boldflow.errors import InputError, listed, unknown
+from boldflow.io.text import warn
+from boldflow.names import natural_order, subject_key
+from boldflow.simulate import design, layout
+from boldflow.simulate.settings import Cohort
+from boldflow.study import bids, patterns
+from boldflow.study.patterns import SCAN_FIELDS, Companions, Match
+from boldflow.study.scan import Scan
+
+ONLY_CONDITION = "all"
+_ALIASES = {
+    "sub": "subject",
+    "ses": "session",
+    "task": "condition",
+    "acq": "acquisition",
+    "dir": "direction",
+    "rec": "reconstruction",
+}
+
+
+def synthetic_scans(cohort: Cohort, folder: str) -> list[Scan]:
+    scans = []
+    for subject in cohort.members:
+        for condition in ("task", "rest") if cohort.cohort == "task" else ("rest",):
+            scan = Scan(
+                subject=subject, condition=condition, files={"": layout.patient_file(folder, subject)}, tr=design.TR
+            )
+            scan.volumes = design.TASK_VOLUMES if condition == "task" else design.REST_VOLUMES
+            if cohort.cohort == "task":
+                scan.voxels = int(np.prod(layout.grid_shape(cohort.voxel_mm)))
+                files = layout.scan_files(folder, subject, condition)
+                scan.files, scan.mask, scan.confounds = {"": files["bold"]}, files["mask"], files["confounds"]
+                scan.events = {"": files["events"]} if "events" in files else {}
+            scans.append(scan)
+    return scans
+
+
+def find_scans(study: Study) -> list[Scan]:
+    """All scans that the study asks for, by subject. One that is asked for but absent has the path where it was expected."""
+    key = "study.timeseries" if study.timeseries else "study.images" if study.images else "study.bids"
+    pattern = study.timeseries or study.images or ""
+    runs: dict[str, bids.BidsRun] = {}
+    if study.bids:
+        folder = bids.Folder(Path(patterns.resolved(study.bids)))
+        runs = {run.path: run for run in bids.find_runs(folder.root)}
+        matches = [Match(run.path, {_ALIASES.get(k, k): v for k, v in run.fields.items()}) for run in runs.values()]
+        pattern = f"{study.bids}/sub-{{subject}}/func/sub-{{subject}}_task-{{condition}}_bold.nii.gz"
+    elif not (matches := patterns.find(pattern, [*SCAN_FIELDS, *["region"] * bool(study.timeseries)], key)):
+        raise patterns.no_match(pattern, key)
+    matches = _filtered(matches, study)
+    bids.refuse_versions([runs[match.path] for match in matches if runs])
+    matches += _absent(matches, study, pattern)
+
+    scans: dict[tuple[str, str, str], Scan] = {}
+    fields: dict[tuple[str, str, str], dict[str, str]] = {}
+    labels: dict[str, Match] = {}
+    for match in matches:
+        subject = match.fields.get("subject", "01")
+        if (first := labels.setdefault(subject_key(subject), match)).fields.get("subject", "01") != subject:
+            raise InputError(
+                f"{key}: '{first.fields['subject']}' in {first.path} and '{subject}' in {match.path} look like one subject; rename one"
+            )
+        condition, session = match.fields.get("condition"), match.fields.get("session")
+        apart = study.sessions == "compare" and session
+        condition = " ".join(filter(None, [condition, f"session {session}" if apart else None])) or ONLY_CONDITION
+        run = "-".join(
+            v for k, v in match.fields.items() if k not in ("subject", "condition", "region", *bids.VERSIONS)
+        )
+        scan = scans.setdefault(
+            (subject, condition, run), Scan(subject=subject, condition=condition, run=run, files={})
+        )
+        fields[subject, condition, run] = match.fields
+        if (other := scan.files.setdefault(match.fields.get("region", ""), match.path)) != match.path:
+            raise InputError(f"{key}: both {other} and {match.path} fit the same run; tell them apart with {{run}}")
+        if match.path in runs:
+            found = runs[match.path]
+            scan.sidecars, scan.confounds, scan.mask = (
+                folder.sidecars(found),
+                folder.confounds(found),
+                folder.mask(found),
+            )
+            scan.events = {"": events} if (events := folder.events(found)) else {}
+        elif os.path.exists(sidecar := re.sub(r"(\.ptseries)?\.\w+(\.gz)?$", "", match.path) + ".json"):
+            scan.sidecars = [sidecar]
+    _attach_companions([(scan, fields[place]) for place, scan in scans.items()], study)
+    return sorted(scans.values(), key=lambda scan: (natural_order(scan.subject), natural_order(scan.run)))
+
+
+def _filtered(matches: list[Match], study: Study) -> list[Match]:
+    asked = {_ALIASES.get(name, name): values for name, values in study.filters.items()}
+    present = {name for match in matches for name in match.fields}
+    for name, values in {**asked, "condition": study.conditions or asked.get("condition", [])}.items():
+        if values and name not in present:
+            if name == "condition" and name not in asked:
+                raise InputError(
+                    "study.conditions: the file pattern has no {condition}; see `study.split` for conditions within a run"
+                )
+            raise InputError("study.filters: " + unknown("field", name, present))
+        known = {match.fields.get(name, "none") for match in matches}
+        for value in values:
+            if subject_key(value) not in map(subject_key, known):
+                raise InputError("study: " + unknown(name, value, sorted(known)))
+        keys = set(map(subject_key, values))
+        matches = [match for match in matches if not keys or subject_key(match.fields.get(name, "none")) in keys]
+    keys = set(map(subject_key, study.subjects))
+    return [match for match in matches if not keys or subject_key(match.fields.get("subject", "01")) in keys]
+
+
+def _absent(matches: list[Match], study: Study, pattern: str) -> list[Match]:
+    """Files that the config asks for by name but that are not there. Other holes only get a warning."""
+    subjects = {subject_key(s): s for s in [*study.subjects, *(m.fields.get("subject", "01") for m in matches)]}
+    conditions = list(dict.fromkeys(match.fields.get("condition", "") for match in matches)) or study.conditions or [""]
+    have = {(subject_key(m.fields.get("subject", "01")), m.fields.get("condition", "")) for m in matches}
+    absent = []
+    for key, subject in subjects.items():
+        lacking = [condition for condition in conditions if (key, condition) not in have]
+        if study.conditions or len(lacking) == len(conditions):
+            for condition in lacking:
+                fields = {"subject": subject} | ({"condition": condition} if condition else {})
+                absent.append(Match(patterns.filled(patterns.resolved(pattern), fields), fields))
+        elif lacking:
+            expected = patterns.filled(pattern, {"subject": subject, "condition": lacking[0]})
+            warn(f"subject {subject}", f"has no file for the condition {listed(lacking)} (expected {expected})")
+    return absent
+
+
+def _attach_companions(scans: Iterable[tuple[Scan, dict[str, str]]], study: Study) -> None:
+    def lookup(pattern: object, key: str, extra: str | None = None) -> Companions | None:
+        return Companions(pattern, f"study.{key}", extra) if isinstance(pattern, str) else None
+
+    events, confounds, mask = (
+        lookup(study.events, "events", "trial_type"),
+        lookup(study.confounds, "confounds"),
+        lookup(study.mask, "mask"),
+    )
+    tissues = {str(name): Companions(pattern, f"study.tissues.{name}") for name, pattern in study.tissues.items()}
+    scans = list(scans)
+    # A condition in which nobody has events is rest.
+    tasks = {
+        scan.condition for scan, fields in scans if events and all(map(os.path.lexists, events.of(fields).values()))
+    }
+    for scan, fields in scans:
+        if events and (scan.condition in tasks or not tasks):
+            scan.events = events.of(fields)
+        scan.confounds = confounds.of(fields)[""] if confounds else scan.confounds
+        scan.mask = mask.of(fields)[""] if mask else scan.mask
+        scan.tissues = {name: found.of(fields)[""] for name, found in tissues.items()}
