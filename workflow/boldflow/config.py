@@ -7,7 +7,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from boldflow import limits
 from boldflow.errors import InputError, unknown
 from boldflow.estimators import METHODS, load_method
-from boldflow.hrf import Response
 from boldflow.io.grid import TableFormat
 from boldflow.settings import Names, Settings
 from boldflow.simulate.settings import Cohort, Scenario
@@ -216,8 +215,10 @@ class Contrast(Settings):
 
 
 class Activation(Settings):
-    response: Response = "paper"
+    response: Literal["paper", "spm", "glover"] = "paper"
     """The GLM's haemodynamic response."""
+    noise: Literal["ar1", "ols"] = "ar1"
+    """The GLM's noise. `ols` is the paper's; it ignores autocorrelation, so its p-values are too small."""
     high_pass_s: float | None = Field(None, gt=0)
     """Also model drifts slower than this period, in both maps. By default only the paper's linear trend."""
     lags: int = Field(3, ge=1, le=10)

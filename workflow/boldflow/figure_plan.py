@@ -32,6 +32,13 @@ def homologues(regions: list[str]) -> list[tuple[str, str]]:
     return list(dict.fromkeys(pair for pair in mirrored if pair[0] != pair[1] and pair[1] in regions))
 
 
+def _around_the_head(regions: list[str]) -> list[str]:
+    """An order for a circle that puts left regions on its left, each facing its homologue."""
+    twins = homologues(regions)
+    left, right = [a for a, _ in twins], [b for _, b in twins]
+    return list(dict.fromkeys([*left, *(name for name in regions if name not in right), *reversed(right)]))
+
+
 def headline_methods(methods: list[str]) -> list[str]:
     """The calibrated methods; failing those, one other. The published DI never leads."""
     others = sorted((m for m in methods if m != "di_kt"), key=lambda method: not METHODS[method].directed)
@@ -105,7 +112,7 @@ def _study_figures(flow: Flow) -> dict[str, Planned]:
     group, leading, regions = {"group": [flow.table("group")]}, headline_methods(flow.methods), flow.plan.regions
     planned = {"matrices": Planned(group, _about(flow, methods=flow.methods, regions=regions))}
     if leading:
-        planned["network"] = Planned(group, _about(flow, methods=leading, regions=regions))
+        planned["network"] = Planned(group, _about(flow, methods=leading, regions=_around_the_head(regions)))
         named = (flow.plan.method_pairs(flow.analysis, leading[0]) or [])[: 2 * MOST_PAIRS + 1]
         spec = _about(flow, methods=leading[:1], pairs=named if len(named) <= 2 * MOST_PAIRS else [])
         planned["subjects"] = Planned(group | {"estimates": flow.estimates(leading[0])}, spec)

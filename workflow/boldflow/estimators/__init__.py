@@ -33,7 +33,7 @@ class Method(NamedTuple):
 
 METHODS = {
     "di": Method("calibrated directed information", "bits", "net", trusted=True),
-    "network": Method("direct links and their direction", "partial r", "net", "z", trusted=True, pooled=True),
+    "network": Method("the network of direct links", "partial r", "net", "z", trusted=True, pooled=True),
     "ddcm": Method("discrete dynamic causal model", "coupling", "net", "coupling"),
     "granger": Method("Granger causality", "bits", "each"),
     "te": Method("transfer entropy", "bits", "each"),

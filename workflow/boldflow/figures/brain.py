@@ -88,19 +88,14 @@ def quality(mean: Array, labels: Array, affine: Array, series: pd.DataFrame, dis
     for along in views:
         middle = int(np.argmax((labels > 0).sum(axis=tuple(side for side in range(3) if side != along))))
         # A few regions seldom share a slice, so they are seen through the brain.
-        background, shown = (
-            (mean.max(axis=along), labels.max(axis=along))
-            if few
-            else (mean.take(middle, along), labels.take(middle, along))
-        )
-        low, high = np.percentile(background[background != 0], [1, 99]) if background.any() else (0, 1)
+        background, shown = mean.take(middle, along), labels.max(axis=along) if few else labels.take(middle, along)
+        high = 1.3 * np.percentile(background, 99)
         _show(
             axes[along],
             background,
             extents,
             along,
             cmap="gray",
-            vmin=2 * low - high if low > high / 2 else 0,
             vmax=high,
         )
         _show(

@@ -113,7 +113,7 @@ def subjects(table: pd.DataFrame, spec: dict[str, Any]) -> Figure:
         index = conditions.index(condition)
         centre = pairs.index(pair) - 0.4 + (index + 0.5) * height
         own = rows.verdict.isin(["drives", "follows"] if about.directed else ["linked"])
-        faces = np.where(own, colour(index), "none")
+        faces = np.where(own, colour(index), "white")
         axes.scatter(
             rows[about.effect],
             centre + 0.7 * height * style.jitter(len(rows)),

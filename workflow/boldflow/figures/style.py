@@ -111,10 +111,10 @@ def strips(
                 alpha=0.5 if crowded else 0.8,
                 linewidths=0,
             )
-            if len(values):
+            if len(values) > 2:
                 axes.hlines(values.median(), centre - 0.42 * width, centre + 0.42 * width, INK, linewidth=1.3)
     labels = [short(level) for level in levels]
-    slanted = sum(map(len, labels)) > 8 * axes.figure.get_figwidth() / axes.get_gridspec().ncols  # type: ignore[union-attr]
+    slanted = sum(map(len, labels)) > 11 * axes.figure.get_figwidth() / axes.get_gridspec().ncols  # type: ignore[union-attr]
     axes.set_xticks(range(len(levels)), labels, **({"rotation": 30, "ha": "right"} if slanted else {}))
     axes.set_xlim(-0.6, max(len(levels), 1) - 0.4)
 

@@ -49,7 +49,7 @@ class GrangerMap(NamedTuple):
 
 
 class Glm:
-    """nilearn's AR(1) GLM for each run, combined by fixed effects."""
+    """nilearn's GLM for each run, combined by fixed effects."""
 
     def __init__(self, contrasts: dict[str, Contrast], settings: Activation) -> None:
         self.contrasts, self.settings = contrasts, settings
@@ -57,10 +57,13 @@ class Glm:
 
     def add(self, run: Run) -> None:
         from nilearn.glm import compute_contrast
-        from nilearn.glm.first_level import run_glm
+        from nilearn.glm.first_level import glover_hrf, run_glm
 
         step, steps = run.tr / OVERSAMPLING, len(run.data) * OVERSAMPLING
-        kernel = response(step * np.arange(int(32 / step)), self.settings.response)
+        shape = self.settings.response
+        kernel = (
+            glover_hrf(run.tr, OVERSAMPLING) if shape == "glover" else response(step * np.arange(int(32 / step)), shape)
+        )
         kinds = list(dict.fromkeys(event.trial_type for event in run.events))
         evoked = [np.convolve(time_course(run.events, [kind], steps, step), kernel / kernel.sum()) for kind in kinds]
         nuisance = orthonormal_basis(run.nuisance(self.settings.high_pass_s)[run.kept])
@@ -71,7 +74,7 @@ class Glm:
         data = run.data[run.kept].astype(float)
         mean = data.mean(axis=0)
         labels, fits = run_glm(
-            100 * data / mean if np.all(mean > data.std(axis=0)) else data, design, noise_model="ar1"
+            100 * data / mean if np.all(mean > data.std(axis=0)) else data, design, noise_model=self.settings.noise
         )
         for name, contrast in self.contrasts.items():
             if run.has(contrast):

@@ -9,6 +9,7 @@ from scipy import stats
 
 from boldflow.papers.figure_tables import STUDY
 from boldflow.papers.simulations import BOLD, STATES
+from boldflow.stats.group import LEAST_SUBJECTS
 
 GAMMA, ALPHA = 0.1, 0.05
 Context = dict[str, Any]
@@ -58,7 +59,7 @@ def _names_x(rows: pd.DataFrame, by: str) -> tuple[pd.Series, str]:
 
 
 def _p_of_mean(values: pd.Series) -> float:
-    return float(stats.ttest_1samp(values.dropna(), 0).pvalue) if values.count() > 2 and values.std() > 0 else np.nan
+    return float(stats.ttest_1samp(values.dropna(), 0).pvalue) if values.std() > 0 else np.nan
 
 
 def _direction(rows: pd.DataFrame) -> tuple[pd.Series, str]:
@@ -71,6 +72,11 @@ def _direction(rows: pd.DataFrame) -> tuple[pd.Series, str]:
     size, p = nets.mean(), nets.apply(_p_of_mean)
     words = (f"{c}: mean net {_span(s)}, p {_span(p[c], '.2g')}" for c, s in size.groupby("condition", sort=False))
     return np.sign(size) * (p < ALPHA), "; ".join(words)
+
+
+def _of_a_group(table: pd.DataFrame) -> pd.DataFrame:
+    """With too few subjects nobody could be shown to lead, and a claim that nobody does would hold for nothing."""
+    return table[table.groupby(["reading", "condition", "pair"]).net.transform("count") >= LEAST_SUBJECTS]
 
 
 def _from_v1(table: pd.DataFrame, *targets: str) -> pd.DataFrame:
@@ -139,7 +145,7 @@ _TASK_ONLY = f"V1 leads in every pair in the task, and no region leads at rest; 
     _TASK_ONLY,
 )
 def _task_only(table: pd.DataFrame, context: Context) -> Iterator[Finding]:
-    for reading, rows in _from_v1(table, "PPA", "SMC").groupby("reading", sort=False):
+    for reading, rows in _of_a_group(_from_v1(table, "PPA", "SMC")).groupby("reading", sort=False):
         sign, words = _direction(rows)
         yield Finding(reading, words, (sign["task"] == 1).all() and (sign["rest"] == 0).all())
 
@@ -151,7 +157,7 @@ def _task_only(table: pd.DataFrame, context: Context) -> Iterator[Finding]:
     f"no region leads in any pair; {_LEADS}",
 )
 def _hemispheres(table: pd.DataFrame, context: Context) -> Iterator[Finding]:
-    for reading, rows in table.groupby("reading", sort=False):
+    for reading, rows in _of_a_group(table).groupby("reading", sort=False):
         sign, words = _direction(rows)
         yield Finding(reading, words, (sign == 0).all())
 

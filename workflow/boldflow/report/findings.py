@@ -25,7 +25,11 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _once(rows: pd.DataFrame) -> pd.DataFrame:
     """Each pair in one direction only: the one with the positive effect, where the mirror row has the opposite."""
-    directed = rows.method.isin([name for name, method in METHODS.items() if method.directed]) & (rows.groups != ANY) & (rows.effect.abs() > 0)
+    directed = (
+        rows.method.isin([name for name, method in METHODS.items() if method.directed])
+        & (rows.groups != ANY)
+        & (rows.effect.abs() > 0)
+    )
     return rows[(directed & (rows.effect > 0)) | (~directed & (rows.source < rows.target))]
 
 
@@ -33,9 +37,13 @@ def arrows(group: pd.DataFrame, methods: list[str]) -> pd.DataFrame:
     return _in_order(group[(group.test == "within") & group.method.isin(methods) & (group.verdict == "drives")])
 
 
+def _and(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
 def _sentence(rows: pd.DataFrame) -> str:
     targets = rows.head(NAMED_IN_WORDS).groupby("source", sort=False).target
-    words = "; ".join(f"{source} drives {' and '.join(own)}" for source, own in targets)
+    words = "; ".join(f"{source} drives {_and(list(own))}" for source, own in targets)
     return (
         words
         + (f"; and {counted(len(rows) - NAMED_IN_WORDS, 'more arrow')}" if len(rows) > NAMED_IN_WORDS else "")
@@ -89,22 +97,25 @@ def answer(group: pd.DataFrame, leading: list[str], conditions: list[str]) -> li
                 (rows.verdict == "linked").sum() // 2,
                 len(rows) // 2,
             )
-            lead = f"In {condition}, by {method}:" if len(conditions) > 1 else f"By {method}:"
+            title = METHODS[method].title
+            lead = f"In {condition}, by {title}:" if len(conditions) > 1 else f"By {title}:"
             if (rows.verdict == "untestable").all():
                 text = f"nothing could be tested ({rows.note.iloc[0]})."
             elif not METHODS[method].directed:
                 text = f"{links} of {counted(pairs, 'pair')} are linked."
             elif len(found):
-                text = _sentence(found) + f" {counted(links, 'further pair')} linked, with no direction shown." * bool(
+                text = _sentence(found) + f" Linked with no direction shown: {counted(links, 'further pair')}." * bool(
                     links
                 )
             else:
                 text = "the data cannot decide who drives whom" + (
-                    f"; {links:,} of {counted(pairs, 'pair')} are linked, with no direction shown."
-                    if links
-                    else ", and show no link."
+                    f"; {links:,} of {counted(pairs, 'pair')} are linked, with no direction shown." if links else "."
                 )
             statements.append(Statement(lead, text))
+    if len(conditions) == 1 and len(arrows(group, [method for method in leading if not METHODS[method].pooled])):
+        statements.append(
+            Statement("One condition only:", "these arrows say which signal leads, and a lead may be vascular.")
+        )
     if group.n.max() < LEAST_SUBJECTS:
         statements.append(
             Statement(

@@ -82,7 +82,7 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
         maps = analysis.activation
         drift = "a linear trend" + (f" and drifts slower than {maps.high_pass_s:g} s" if maps.high_pass_s else "")
         sentences.append(
-            f"Activation was mapped by an AR(1) GLM, and by the Granger causality from {maps.stimulus_s:g} s of stimulus to each "
+            f"Activation was mapped by a GLM ({maps.noise} noise, {maps.response} response), and by the Granger causality from {maps.stimulus_s:g} s of stimulus to each "
             f"voxel given {maps.lags} of its own lags, both with {drift}."
         )
         if subjects >= LEAST_SUBJECTS:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtrc
 
 from boldflow.arrays import Array
 from boldflow.estimators import METHODS
@@ -86,7 +87,9 @@ def _judge_within(
         dependent,
     )
     significant, few = (table.q <= alpha).to_numpy(), n < LEAST_SUBJECTS
-    linked = 2 * dependent > n
+    # Linked in more subjects than false alarms would explain.
+    beyond_chance = adjust(np.where(few, np.nan, bdtrc(dependent - 1, n, alpha))) <= alpha
+    linked = np.where(few, 2 * dependent > n, beyond_chance)
     drives = follows = np.zeros(len(table), dtype=bool)
     if METHODS[method].directed:
         drives = np.where(few, totals["drives"] == n, significant & (table.effect > 0))
