@@ -4,7 +4,7 @@ BIN := .venv/bin
 UV := $(BIN)/uv
 PEERS := .venv-peers
 
-.PHONY: run install test lint peers bench calibration test-slurm test-wheel reference
+.PHONY: run install test lint peers bench scores calibration test-slurm test-wheel reference
 
 run: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -40,6 +40,14 @@ $(PEERS)/installed: envs/peers.txt .venv/installed
 bench: peers
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/default_run.py
+
+# The scores that the docs show and that reports advise from.
+scores: peers
+	$(BIN)/snakemake benchmark --cores $(CORES) --configfile config/examples/benchmark.yaml \
+		--config 'benchmark={peers: [direct_lingam, var_lingam, pcmci_plus]}'
+	cp results/benchmark/tables/benchmark.tsv workflow/boldflow/report/benchmark.tsv
+	$(MAKE) reference
 
 calibration: install
 	$(BIN)/python benchmarks/calibration.py

@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs, so that --help is instant."""
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -54,6 +55,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments, rest = parser.parse_known_args(argv)
     if rest and arguments.command in ("init", "check"):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # names survive any locale
     warnings.formatwarning = lambda message, *_, **__: f"boldflow: warning: {message}\n"
     try:
         {"init": _init, "check": _check, "run": _run, "estimate": _estimate}[arguments.command](arguments, rest)

@@ -52,13 +52,14 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     if not linked.any():
         return found
 
-    _orient_by_skew(found, values, linked, window)
-    # With constant coupling, the residual of each target on its source has an even spread. Check that it has.
+    skewed = _orient_by_skew(found, values, linked, window)
+    # With constant coupling, the residual of each target on its source has an even spread. Check that it has;
+    # without skew either region may be the source.
     views = (values, _innovations(signals))
-    uneven = np.mean([_spreads(view, linked, np.zeros_like(linked)) for view in views], axis=0)[
-        linked & (found.net >= 0)
-    ]
-    if uneven.mean() > max(VARYING_SPREAD, 1 / np.sqrt(volumes[linked].sum() / 2)):
+    uneven = np.mean([_spreads(view, linked, np.zeros_like(linked)) for view in views], axis=0)
+    if uneven[linked & ((found.net >= 0) | (not skewed))].mean() > max(
+        VARYING_SPREAD, 1 / np.sqrt(volumes[linked].sum() / 2)
+    ):
         spread = np.mean([_spreads(view, linked, linked) for view in views], axis=0)
         found.net = (spread - spread.T) * np.sqrt(volumes)
         found.p[:] = 1
@@ -86,8 +87,11 @@ def _innovations(signals: Signals) -> Array:
     return orientation.standard(values[rows] - np.mean(values[rows] * values[rows - 1]) * values[rows - 1])
 
 
-def _orient_by_skew(found: Estimates, values: Array, linked: Array, window: int) -> None:
-    """Fill in `net` and `p`. An arrow needs the reverse, and with it a shared signal, to be ruled out."""
+def _orient_by_skew(found: Estimates, values: Array, linked: Array, window: int) -> bool:
+    """Fill in `net` and `p`, and say whether there is clear skew.
+
+    An arrow needs the reverse, and with it a shared signal, to be ruled out.
+    """
     own = [regress_out(values[:, region], values[:, near]) for region, near in enumerate(linked) if near.any()]
     skew = orientation.skew_z(np.column_stack(own), window)
     # BOLD's skew is taken as positive unless the data clearly say otherwise.
@@ -107,3 +111,4 @@ def _orient_by_skew(found: Estimates, values: Array, linked: Array, window: int)
         (linked & (abs(skew) < CLEAR_SKEW), "no clear skew, on which the direction rests"),
         (linked & (skew < -CLEAR_SKEW), "negative skew: the direction rule was mirrored"),
     ]
+    return abs(skew) >= CLEAR_SKEW

@@ -110,21 +110,19 @@ class Whittle:
             return float(cost), gradient, information
 
         # Each parameter changes the spectrum by u v* + v u*, where u and v are columns of these few vectors.
-        n = self.regions
-        vectors = np.concatenate(
-            [seen, root @ _adjoint(transfer @ factor), root, np.broadcast_to(identity, seen.shape)], axis=2
-        )
+        n, unit = self.regions, np.broadcast_to(identity, seen.shape)
+        lefts = np.concatenate([seen, unit], axis=2)
+        rights = np.concatenate([root @ _adjoint(transfer @ factor), root, unit], axis=2)
         rows, columns = np.divmod(np.arange(n * n), n)
-        u = np.concatenate([rows, self.lower[0], 3 * n + np.arange(n)])
-        v = np.concatenate([n + columns, 2 * n + self.lower[1], 3 * n + np.arange(n)])
+        u = np.concatenate([rows, self.lower[0], n + np.arange(n)])
+        v = np.concatenate([columns, n + self.lower[1], 2 * n + np.arange(n)])
         scale = np.concatenate([np.ones(len(u) - n), noise])
-        inner = _adjoint(vectors) @ precision @ vectors
-        along = np.einsum("fia,fi->fa", vectors.conj(), weighted)
-        gradient[: len(u)] = 2 * scale * (inner.sum(axis=0) - along.T @ along.conj())[v, u].real
-        flat = inner.reshape(len(inner), -1)
-        products = (flat.real.T @ flat.real - flat.imag.T @ flat.imag).reshape((4 * n,) * 4)
+        vu, vv, uu = (_adjoint(a) @ precision @ b for a, b in ((rights, lefts), (rights, rights), (lefts, lefts)))
+        along_v, along_u = (np.einsum("fia,fi->fa", vectors.conj(), weighted) for vectors in (rights, lefts))
+        gradient[: len(u)] = 2 * scale * (vu.sum(axis=0) - along_v.T @ along_u.conj())[v, u].real
         ua, va = u[:, None], v[:, None]
-        information[: len(u), : len(u)] = 2 * np.outer(scale, scale) * (products[va, u, v, ua] + products[va, v, u, ua])
+        traces = _summed_products(vu, vu)[va, u, v, ua] + _summed_products(vv, uu)[va, v, u, ua]
+        information[: len(u), : len(u)] = 2 * np.outer(scale, scale) * traces
 
         if weights.size:
             moved = np.concatenate([np.arange(n * n), np.arange(self.splits[-1], len(theta))])
@@ -176,6 +174,12 @@ def spectral_radius(coupling: Array) -> float:
 
 def _adjoint(matrices: Array) -> Array:
     return matrices.conj().transpose(0, 2, 1)
+
+
+def _summed_products(first: Array, second: Array) -> Array:
+    """The real part of each entry of one times each entry of the other, summed over frequencies."""
+    a, b = (np.concatenate([m.real, sign * m.imag]).reshape(2 * len(m), -1) for m, sign in ((first, 1), (second, -1)))
+    return (a.T @ b).reshape(*first.shape[1:], *second.shape[1:])
 
 
 def _outer(transfer: Array, signals: Array) -> Array:

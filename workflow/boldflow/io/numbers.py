@@ -80,7 +80,8 @@ def read_numbers(grid: Grid, form: TableFormat) -> Labelled:
     start = next((index for index, row in enumerate(grid.sample) if is_data(row)), None)
     if start is None:
         raise InputError(f"{grid.path}: no row of numbers found")
-    if form.header and not (start and grid.sample[start - 1].filled >= grid.width - 1):
+    has_header = start and grid.sample[start - 1].filled >= grid.width - 1
+    if not has_header and (form.header or _names_are_numbers(grid, start, labels)):
         start += 1
     if start == len(grid.sample):
         raise InputError(f"{grid.path}: has a header but no row of numbers")
@@ -109,6 +110,21 @@ def read_numbers(grid: Grid, form: TableFormat) -> Labelled:
         names if any(names) else None,
         header.line if header else None,
         labels,
+    )
+
+
+def _names_are_numbers(grid: Grid, start: int, labels: int) -> bool:
+    """Whole numbers above labelled rows, or beside a word as in `time,1,2,3`, with fractions below them."""
+    first, *rest = (row.cells for row in grid.sample[start : start + 2])
+    if labels and len(first) == grid.width - labels:
+        return all(cell.isdigit() for cell in first)
+    whole = [cell.isdigit() for cell in first[labels:]]
+    words = [to_number(cell, ".") is None and to_number(cell, ",") is None for cell in first[labels:]]
+    return (
+        any(words)
+        and all(np.logical_or(whole, words))
+        and bool(rest)
+        and bool(re.search(r"\d[.,]\d", " ".join(rest[0])))
     )
 
 

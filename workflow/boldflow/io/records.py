@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 from boldflow.errors import InputError, listed, unknown
@@ -45,8 +46,12 @@ def read_records(path: Path, form: TableFormat, known: Iterable[str]) -> Records
     form = TableFormat(encoding=form.encoding, decimal=form.decimal)
     grid = read_grid(path, form)
     keys = set(map(region_key, known))
-    wide = [row for row in grid.sample if row.filled >= min(2, grid.width) and len(row.cells) >= grid.width - 1]
+    wide = [row for row in grid.sample if row.filled >= min(2, grid.width - 1) and len(row.cells) >= grid.width - 1]
     header = next((row for row in wide if keys & set(map(region_key, row.cells))), None)
+    if header is None and grid.delimiter == " ":
+        joined = [Row(row.line, _join_words(row.cells)) for row in grid.rows()]
+        grid = Grid(path, lambda: iter(joined), " ")
+        wide = [row for row in grid.sample if len(row.cells) >= grid.width]
     first = header.line + 1 if header else (wide or grid.sample)[0].line
     rows = [row for row in grid.rows() if row.line >= first and row.filled]
     names = [] if header is None else list(header.cells)
@@ -63,6 +68,12 @@ def read_records(path: Path, form: TableFormat, known: Iterable[str]) -> Records
         raise InputError(f"{path}, line {header.line}: duplicate column {listed(sorted(twice))}")
     width = len(names) or grid.width
     return Records(grid, form, names, [Row(row.line, grid.cells(row, width)) for row in rows])
+
+
+def _join_words(cells: list[str]) -> list[str]:
+    """Where spaces part the cells and no header counts them, neighbouring words are one name."""
+    runs = groupby(cells, lambda cell: to_number(cell, ".") is None)
+    return [cell for words, run in runs for cell in ([" ".join(run)] if words else run)]
 
 
 def read_labels(path: Path, form: TableFormat) -> dict[int, str]:

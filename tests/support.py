@@ -1,0 +1,65 @@
+"""What several test files need."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from boldflow import checking
+from boldflow.config import Config
+from boldflow.simulate.pairs import autoregression
+
+ROOT = Path(__file__).parents[1]
+BOLDFLOW = [sys.executable, "-m", "boldflow"]
+
+
+def led_series(rng, volumes=160, names=("a", "b", "c")):
+    """The first region drives the second by one volume; the others are on their own."""
+    values = np.column_stack([autoregression(volumes + 1, 0.4, rng) for _ in names])
+    values[1:, 1] = 0.8 * values[:-1, 0] + 0.6 * values[1:, 1]
+    return pd.DataFrame(values[1:], columns=list(names))
+
+
+def row(table, source, target):
+    (found,) = table[(table.source == source) & (table.target == target)].itertuples()
+    return found
+
+
+def write_study(folder, rng, subjects=("01", "02", "03"), conditions=("task",), names=("a", "b", "c"), **config):
+    (folder / "data").mkdir(parents=True, exist_ok=True)
+    for subject in subjects:
+        for condition in conditions:
+            led_series(rng, names=names).to_csv(folder / f"data/sub-{subject}_{condition}.tsv", sep="\t", index=False)
+    write_config(folder, **config)
+
+
+def write_config(folder, study=None, **config):
+    study = {"timeseries": "data/sub-{subject}_{condition}.tsv", "tr": 2.0} | (study or {})
+    (folder / "config.yaml").write_text(yaml.safe_dump({"study": study} | config, allow_unicode=True), encoding="utf-8")
+
+
+def plan_of(**config):
+    return checking.check(Config.checked(config, "config"))[checking.MAIN]
+
+
+def boldflow(*arguments, succeeds=True, **options):
+    done = subprocess.run([*BOLDFLOW, *map(str, arguments)], capture_output=True, text=True, **options)
+    output = done.stdout + done.stderr
+    assert (done.returncode == 0) == succeeds, output[-4000:]
+    assert "Traceback" not in output, output[-4000:]
+    return output
+
+
+def planned_outputs(folder, **options):
+    """The first output of each job that a run would start."""
+    return set(
+        re.findall(r"^\s+output: results/([^,\n]+)", boldflow("run", folder, "--dry-run", **options), re.MULTILINE)
+    )
+
+
+def table_bytes(results):
+    return {path.name: path.read_bytes() for path in sorted((results / "tables").glob("*.tsv"))}

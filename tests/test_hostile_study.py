@@ -1,0 +1,104 @@
+"""A study with awkward names, paths and data, through every stage that tables reach."""
+
+import html
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from boldflow.io.output import read_table
+from support import boldflow, led_series, write_config
+
+SCRIPT = "<img src=x onerror=document.title='ran'>"
+REGIONS = ["<b>", "=1+1", "$x^$", "../x", SCRIPT]
+SUBJECTS = ["a;b", "$(touch pwned)", "{x}", "é 1", "-rf", "NA"]
+GROUPS = ["<i>ill", "@well"]
+TITLE = "</title><script>document.title='ran'</script>"
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder, rng = tmp_path_factory.mktemp("outside") / "my étude's", np.random.default_rng(0)
+    (folder / "raw data").mkdir(parents=True)
+    for index, subject in enumerate(SUBJECTS):
+        for run in (1, 2):
+            series = led_series(rng, names=REGIONS).assign(flat=0.0)
+            series.iloc[50:53] = np.nan
+            series.drop(columns=["../x"] * (index == 0)).to_csv(
+                folder / f"raw data/{subject}_run{run}.csv", na_rep="NaN"
+            )
+    (folder / "raw data/broken_run1.csv").write_text("a,b\n1,<u>\n2,3\n")
+    people = {"participant_id": SUBJECTS, "group": GROUPS * 3, "age": rng.normal(70, 5, 6)}
+    pd.DataFrame(people).to_csv(folder / "people.csv", index=False)
+    blocks = [{"onset": 80 * n, "duration": 80, "trial_type": ["<on>", "=off"][n % 2]} for n in range(4)]
+    study = {
+        "timeseries": "raw data/{subject}_run{run}.csv",
+        "participants": "people.csv",
+        "events": blocks,
+        "split": {},
+    }
+    write_config(
+        folder,
+        study | {"expected": [REGIONS[:2]]},
+        title=TITLE,
+        results="my results",
+        on_bad_input="skip",
+        methods=["di", "network", "mi"],
+        groups={"covariates": ["age"]},
+        classify={"features": ["di", ["di", "mi"]], "permutations": 2},
+    )
+    before = {path: path.read_bytes() for path in folder.parent.rglob("*") if path.is_file()}
+    boldflow("run", folder, "--cores", 2)
+    outside = (path for path in folder.parent.rglob("*") if not {"my results", ".snakemake"} & set(path.parts))
+    assert {path: path.read_bytes() for path in outside if path.is_file()} == before
+    return folder / "my results"
+
+
+def test_names_stay_text_in_tables(results):
+    estimates = read_table(results / "tables/estimates.tsv")
+    assert (set(estimates.subject), set(estimates.source)) == (set(SUBJECTS), {*REGIONS, "flat"})
+    assert not re.search(r"(^|\t)[=@]", (results / "tables/group.tsv").read_text(), re.MULTILINE)
+
+
+def test_gaps_splits_and_missing_regions_reach_the_group_table(results):
+    group = (
+        read_table(results / "tables/group.tsv")
+        .query("method == 'di'")
+        .set_index(["condition", "groups", "source", "target"])
+    )
+    assert group.verdict["<on>", "", "<b>", "=1+1"] == "drives"
+    assert group.verdict["<on>", "", "<b>", "flat"] == "untestable"
+    assert group.n["<on> - =off", "", "<b>", "../x"] == 5
+    assert group.n["=off", "<i>ill - @well", "<b>", "=1+1"] == 6
+    assert set(read_table(results / "tables/estimates.tsv").query("condition == '<on>'").volumes) == {2 * 80}
+
+
+def test_the_page_shows_names_as_typed_and_loads_nothing(results):
+    page = (results / "report.html").read_text()
+    assert all(text in html.unescape(page) and text not in page for text in (SCRIPT, TITLE, "<i>ill", "<u>"))
+    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
+    assert "Subject broken was left out" in page
+    assert "not a diagnosis" in page
+    assert str(results.parent) not in html.unescape(page)
+
+
+def test_a_real_browser_runs_nothing(results, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not browser:
+        pytest.skip("needs Chromium on the PATH")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+    flags += [
+        "--disable-component-update",
+        "--disable-sync",
+        f"--user-data-dir={tmp_path}",
+        *["--no-sandbox"] * (os.geteuid() == 0),
+    ]
+    dom = subprocess.run(
+        [browser, *flags, "--dump-dom", (results / "report.html").as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
+    assert html.unescape(re.search("<title>(.*?)</title>", dom)[1]) == TITLE
+    assert not re.search('<(script|b|i|u)[ >]|<img src="x', dom)
