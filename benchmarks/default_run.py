@@ -29,7 +29,8 @@ def main(folder: Path) -> None:
     disk = sum(path.stat().st_size for path in folder.glob("results/**/*") if path.is_file() and path.suffix != ".log")
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
     print(
-        f"{len(logs)} jobs in {seconds:.0f} s on {CORES} cores; {peak:.0f} MB in the largest job; {disk / 1e6:.0f} MB on disk"
+        f"{len(logs)} jobs in {seconds:.0f} s on {CORES} cores; {peak:.0f} MB in the largest job; "
+        f"{disk / 1e6:.0f} MB on disk"
     )
     print(f"start-up, imports, scheduling and idle cores: {1 - sum(map(work_seconds, logs)) / (CORES * seconds):.0%}")
 

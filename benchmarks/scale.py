@@ -16,7 +16,10 @@ import numpy as np
 RNG = np.random.default_rng(0)
 BOLDFLOW = [sys.executable, "-m", "boldflow"]
 # The peak of the command's own tree. A process forked from this one would start with this one's peak.
-_MEASURE = "import resource, subprocess, sys; code = subprocess.run(sys.argv[1:], stdout=-3, stderr=-3).returncode; print(code, resource.getrusage(-1).ru_maxrss)"
+_MEASURE = (
+    "import resource, subprocess, sys; code = subprocess.run(sys.argv[1:], stdout=-3, stderr=-3).returncode; "
+    "print(code, resource.getrusage(-1).ru_maxrss)"
+)
 Job = tuple[str, list[str]]
 
 

@@ -6,6 +6,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -82,10 +83,8 @@ def di() -> Iterator[Result]:
 def bandwidths() -> Iterator[Result]:
     for dimensions in (5, 10):
         points = np.lib.stride_tricks.sliding_window_view(BRAIN[:164, 0], dimensions).copy()
-        ours, widths = timed(lambda points=points: best_bandwidths(points))  # type: ignore[misc]
-        theirs, peer = timed(
-            lambda points=points: sm.nonparametric.KDEMultivariate(points, "c" * points.shape[1], "cv_ml"), 1
-        )  # type: ignore[misc]
+        ours, widths = timed(partial(best_bandwidths, points))
+        theirs, peer = timed(partial(sm.nonparametric.KDEMultivariate, points, "c" * points.shape[1], "cv_ml"), 1)
         gain = peer.loo_likelihood(peer.bw, np.log) - peer.loo_likelihood(widths, np.log)
         assert gain > -1e-4
         yield (
@@ -178,6 +177,7 @@ if __name__ == "__main__":
         for comparison in (granger, di_kt, di, bandwidths, ddcm, network, granger_maps):
             for work, peer, ours, theirs, agreement in comparison():
                 print(
-                    f"| {work} | {duration(ours)} | {peer} | {duration(theirs)} | {theirs / ours:,.0f}× | {agreement} |",
+                    f"| {work} | {duration(ours)} | {peer} | {duration(theirs)} | {theirs / ours:,.0f}× | "
+                    f"{agreement} |",
                     flush=True,
                 )

@@ -126,8 +126,8 @@ def test_import_as_a_module(tmp_path, rng):
     (tmp_path / "outer.yaml").write_text(
         "unrelated: 1\ninner: {study: {timeseries: 'data/sub-{subject}_task.tsv'}, results: inner}"
     )
-    module = f'module flow:\n    snakefile: "{ROOT}/workflow/Snakefile"\n    config: config["inner"]\nuse rule * from flow as flow_*\n'
-    (tmp_path / "Snakefile").write_text(module)
+    module = f'module flow:\n    snakefile: "{ROOT}/workflow/Snakefile"\n    config: config["inner"]\n'
+    (tmp_path / "Snakefile").write_text(module + "use rule * from flow as flow_*\n")
     command = [
         sys.executable,
         "-m",

@@ -89,7 +89,10 @@ def show(plans: dict[str, Plan], stream: Any, most: int | None = None) -> None:
 
 
 def plans_for_run(config: Config, main_process: bool) -> dict[str, Plan]:
-    """Each cluster job reads the Snakefile again. It takes the main process's plans instead of checking every file anew."""
+    """Each cluster job reads the Snakefile again.
+
+    It takes the main process's plans instead of checking every file anew.
+    """
     stored = Path(
         ".snakemake", "boldflow", f"plan-{hashlib.sha256(config.model_dump_json().encode()).hexdigest()[:16]}.json"
     )

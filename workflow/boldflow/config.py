@@ -132,7 +132,9 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 class Recipe(Settings):
     preset: Literal["di_task", "di_rest"] | None = None
-    """The DI paper's recipes: 4 mm and detrending; at rest also global, CSF and white-matter means and 0.009–0.08 Hz."""
+    """The DI paper's recipes: 4 mm and detrending; at rest also global, CSF and white-matter means and 0.009–0.08
+    Hz.
+    """
     smoothing_mm: float = Field(0.0, ge=0, le=50)
     """The Gaussian kernel's full width at half maximum. Images only."""
     drop_first: int = Field(0, ge=0)
@@ -140,7 +142,9 @@ class Recipe(Settings):
     detrend: int = Field(1, ge=0, le=10)
     """The order of the polynomial that is removed; 0 or `false` removes only the mean."""
     confounds: Names = []
-    """Columns, patterns, or `motion6`, `motion12`, `motion24`, `global`, `wm_csf`, `36p`, `acompcor`, `cosine`, `all`."""
+    """Columns, patterns, or `motion6`, `motion12`, `motion24`, `global`, `wm_csf`, `36p`, `acompcor`, `cosine`,
+    `all`.
+    """
     band_pass: tuple[Hertz | None, Hertz | None] = (None, None)
     """The band to keep, in Hz; `null` leaves a side open."""
     censor_mm: float | None = Field(None, gt=0)

@@ -16,7 +16,10 @@ from boldflow.errors import InputError, InputWarning
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[dict[str, Any]]:
-    """Yield the job's settings, and send its output to its log. A fault of the user's or the disk's ends it in one line."""
+    """Yield the job's settings, and send its output to its log.
+
+    A fault of the user's or the disk's ends it in one line.
+    """
     gc.freeze()  # what was imported need not be searched for garbage, now or at exit
     start = time.perf_counter()
     warnings.simplefilter("ignore", InputWarning)  # the check has shown them

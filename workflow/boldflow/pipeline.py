@@ -35,6 +35,10 @@ def any_of(names: Any) -> str:
     return "|".join(map(re.escape, names)) if names else "(?!)"
 
 
+def _has_braces(path: str) -> bool:
+    return "{" in path or "}" in path
+
+
 class Flow:
     """One study: the main one, or the patients'."""
 
@@ -53,6 +57,9 @@ class Flow:
         return self.plan.scans[self.subjects[subject]]
 
     def files_of(self, subject: str) -> list[str]:
+        return [path for path in self._files(subject) if not _has_braces(path)]
+
+    def _files(self, subject: str) -> list[str]:
         names = self.study.region_names if self.study else None
         return [path for scan in self.scans(subject) for path in scan.paths()] + (
             [resolved(names)] if isinstance(names, str) else []
@@ -62,10 +69,10 @@ class Flow:
         assert self.study
         reading = self.study.model_dump(mode="json", include=set(Reading.model_fields))
         reading["events"] = reading["events"] if isinstance(reading["events"], list) else None
-        if isinstance(reading["region_names"], str):
-            reading["region_names"] = resolved(reading["region_names"])
         scans = self.scans(subject)
         recipes = {scan.condition: self.analysis.cleaning.recipe(scan.condition) for scan in scans}
+        # Snakemake would take braces for wildcards, so such files rerun their jobs through the settings instead.
+        more["changed"] = [Path(path).stat().st_mtime_ns for path in self._files(subject) if _has_braces(path)]
         return settings(script, scans=scans, study=reading, recipes=recipes, **more)
 
     @cached_property

@@ -63,7 +63,7 @@ def _option_row(name: str, field: FieldInfo) -> str:
     )
     choices = _choices(field.annotation)
     listed = f" ({', '.join(f'`{choice}`' for choice in choices)})" if len(choices) > 1 else ""
-    text = f"{field.description}{listed}".replace("|", "\\|")
+    text = " ".join(f"{field.description}{listed}".split()).replace("|", "\\|")
     return f"| `{name}` | {default} | {text} |\n"
 
 

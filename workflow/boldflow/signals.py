@@ -13,7 +13,10 @@ EVOKED_SECONDS = 24.0
 
 
 def mostly_present(values: Array) -> Array:
-    """Regions worth keeping. One that lacks half of the volumes is given up, so that it does not cost the others theirs."""
+    """Regions worth keeping.
+
+    One that lacks half of the volumes is given up, so that it does not cost the others theirs.
+    """
     finite = np.isfinite(values)
     return 2 * finite.sum(axis=0) > finite.any(axis=1).sum()
 
@@ -52,8 +55,8 @@ class Signals:
             moves |= (moving := varying(part))
             values[run == index] = (part - part.mean(axis=0)) * moving
         reasons = {
-            int(column): f"region {names[column]} " + ("is constant" if present[column] else "lacks most of its values")
-            for column in np.flatnonzero(~moves)
+            column: f"region {names[column]} " + ("is constant" if present[column] else "lacks most of its values")
+            for column in np.flatnonzero(~moves).tolist()
         }
         return cls(values, run, time, names, inputs, tr).only(moves), reasons
 

@@ -29,7 +29,10 @@ class Options(MethodOptions):
     response: Response = "paper"
     """The haemodynamic response: the papers' t^8.6 exp(−t/0.547), or SPM's."""
     joint: bool | None = None
-    """Fit all regions in one model (12 at most), or each pair on its own. By default jointly, where the volumes suffice."""
+    """Fit all regions in one model (12 at most), or each pair on its own.
+
+    By default jointly, where the volumes suffice.
+    """
     inputs_convolved: bool = False
     """The inputs have already been convolved with a response, as the columns of a design matrix have."""
     band: tuple[float, float] | None = None

@@ -35,7 +35,7 @@ def find_links(values: Array, volumes: Array) -> Links:
     links = Links(residuals.T @ residuals, np.zeros(correlation.shape), np.ones(correlation.shape))
     for a, b in unordered(chosen | chosen.T):
         sets = [chosen[a] | chosen[b], chosen[a], chosen[b], np.zeros_like(chosen[a])]
-        held = [[region for region in np.flatnonzero(used) if region not in (a, b)] for used in sets]
+        held = [[region for region in np.flatnonzero(used).tolist() if region not in (a, b)] for used in sets]
         plain, denoised = np.transpose([_partial(correlation, [a, b, *others]) for others in held])
         sign = np.sign(plain[0])
         least = min(np.min(sign * plain), 1 - 1e-12)

@@ -42,7 +42,7 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
         orders = _orders_by_bic(signals, options.longest, given, rows, regions)
 
     fit, freedom = Fit(np.ones(wanted.shape), np.ones(wanted.shape)), np.ones(wanted.shape)
-    for lags in np.flatnonzero(np.bincount(orders[wanted])):
+    for lags in np.flatnonzero(np.bincount(orders[wanted])).tolist():
         chosen = orders == lags
         for whole, part in zip(fit, linear_fit(signals, lags, given)):
             np.copyto(whole, part, where=chosen)

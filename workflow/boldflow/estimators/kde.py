@@ -45,7 +45,7 @@ def best_bandwidths(points: Array, left_out: Array | None = None) -> Array:
         if np.abs(step).max() < 1e-6:
             break
         # Extrapolate along the two steps (SQUAREM), unless that lowers the likelihood.
-        stride = np.clip(np.linalg.norm(step) / max(np.linalg.norm(bend), 1e-300), 1, 20)
+        stride = np.clip(np.linalg.norm(step) / (np.linalg.norm(bend) + 1e-300), 1, 20)
         leap, reached = improved(current + np.clip(2 * stride * step + stride**2 * bend, -1, 1))
         current = leap if reached >= likelihood else twice
     return np.exp(twice)

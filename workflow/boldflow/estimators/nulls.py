@@ -48,7 +48,10 @@ class NullTally:
 
 
 def circular_shifts(length: int, least: int, most: int, rng: np.random.Generator) -> Array:
-    """Up to `most` shifts of at least `least` steps. With each comes its opposite, so the order of a pair is no matter."""
+    """Up to `most` shifts of at least `least` steps.
+
+    With each comes its opposite, so the order of a pair is no matter.
+    """
     half = np.arange(least, (length + 1) // 2)
     if 2 * len(half) > most:
         half = np.sort(rng.choice(half, most // 2, replace=False))

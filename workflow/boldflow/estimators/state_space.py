@@ -25,7 +25,9 @@ def to_continuous(coupling: Array, input_weights: Array, tr: float) -> tuple[Arr
 
 
 def implied_information(coupling: Array, state_noise: Array) -> Array:
-    """The papers' ½ log2(1 + c A²) in bits a volume, [source, target]. It ignores what the target's past tells of the source."""
+    """The papers' ½ log2(1 + c A²) in bits a volume, [source, target]. It ignores what the target's past tells of
+    the source.
+    """
     power = np.diag(linalg.solve_discrete_lyapunov(coupling, state_noise))
     return 0.5 * np.log2(1 + coupling.T**2 * power[:, None] / np.maximum(np.diag(state_noise), 1e-12))
 

@@ -24,7 +24,8 @@ FIGURES = {
         "study",
         "matrices",
         "All pairs, by method",
-        "Group means: net flow from the row to the column, or strength for undirected methods. A dot marks an arrow, or a link for undirected methods.",
+        "Group means: net flow from the row to the column, or strength for undirected methods. A dot "
+        "marks an arrow, or a link for undirected methods.",
     ),
     "subjects": Entry(
         "study",
@@ -36,7 +37,8 @@ FIGURES = {
         "simulations",
         "simulated_di",
         "Directed information on Sets I and II",
-        f"Left: the running sums of eq 19, averaged over draws. Middle: γ, with the median and the middle 80% of draws. {_GAMMA} Right: how often calibrated DI names each side.",
+        "Left: the running sums of eq 19, averaged over draws. Middle: γ, with the median and the middle "
+        f"80% of draws. {_GAMMA} Right: how often calibrated DI names each side.",
     ),
     "simulated_granger": Entry(
         "simulations",
@@ -71,20 +73,23 @@ FIGURES = {
         "pairs",
         "ddcm_vs_di",
         "DDCM against directed information",
-        "Points in the shaded quadrants agree on direction. The last panel sets the papers' formula against the exact rate of the same fit.",
+        "Points in the shaded quadrants agree on direction. The last panel sets the papers' formula "
+        "against the exact rate of the same fit.",
     ),
     "mi_groups": Entry("groups", "mi_groups", "Mutual information by group", _POINTS),
     "classifiers": Entry(
         "groups",
         "classifiers",
         "Classifiers",
-        "Accuracy on held-out subjects, with 95% intervals. Then, for the thesis's method on the first feature set, the confusion matrix and each held-out subject's place on the axis.",
+        "Accuracy on held-out subjects, with 95% intervals. Then, for the thesis's method on the first "
+        "feature set, the confusion matrix and each held-out subject's place on the axis.",
     ),
     "activation_maps": Entry(
         "brain",
         "activation_maps",
         "Activation as causality",
-        "The largest value along each line of sight, where significant. Right: each subject's Gini index of both maps, as shares of variance.",
+        "The largest value along each line of sight, where significant. Right: each subject's Gini index "
+        "of both maps, as shares of variance.",
     ),
 }
 

@@ -82,7 +82,7 @@ def quality(mean: Array, labels: Array, affine: Array, series: pd.DataFrame, dis
         [[*views, "series"], [*views, "motion"]],
         width_ratios=[*[2 / len(views)] * len(views), 2.3],
         height_ratios=[3, 1],
-    )  # type: ignore[arg-type]
+    )
     few = series.shape[1] <= NAMED_UP_TO
     palette = ListedColormap(style.COLOURS) if few else colormaps["tab20"]
     for along in views:

@@ -40,7 +40,7 @@ def _circle(axes: Axes, rows: pd.DataFrame, regions: list[str]) -> None:
         turned = {"rotation": np.degrees(np.arctan(y / (x or 1e-9))), "rotation_mode": "anchor"} if crowded else {}
         side = "center" if abs(x) < 0.1 and not crowded else "left" if x > 0 else "right"
         reach = 1.07 if crowded else 1.17
-        axes.text(reach * x, reach * y, short(name, 18), ha=side, va="center", fontsize=7 if crowded else 9, **turned)  # type: ignore[arg-type]
+        axes.text(reach * x, reach * y, short(name, 18), ha=side, va="center", fontsize=7 if crowded else 9, **turned)
         axes.plot(x, y, "o", color=style.INK, markersize=3 if crowded else 6)
     strongest = max(rows.effect[rows.verdict == "drives"].abs().max(), 1e-12)
     for row in rows.itertuples():

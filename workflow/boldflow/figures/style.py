@@ -115,7 +115,7 @@ def strips(
                 axes.hlines(values.median(), centre - 0.42 * width, centre + 0.42 * width, INK, linewidth=1.3)
     labels = [short(level) for level in levels]
     slanted = sum(map(len, labels)) > 11 * axes.figure.get_figwidth() / axes.get_gridspec().ncols  # type: ignore[union-attr]
-    axes.set_xticks(range(len(levels)), labels, **({"rotation": 30, "ha": "right"} if slanted else {}))
+    axes.set_xticks(range(len(levels)), labels, rotation=30 * slanted, ha="right" if slanted else "center")
     axes.set_xlim(-0.6, max(len(levels), 1) - 0.4)
 
 

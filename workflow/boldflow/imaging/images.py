@@ -76,9 +76,8 @@ def open_image(path: Location, dimensions: int) -> Any:
             or image.get_data_dtype().kind not in "fiu"
         ):
             raise InputError(f"{path}: its header has no usable orientation, or its voxels are not real numbers")
-        _require_bytes(
-            Path(image.dataobj.file_like), image.dataobj.offset + voxels * volumes * image.get_data_dtype().itemsize
-        )
+        stored: Any = image.dataobj
+        _require_bytes(Path(stored.file_like), stored.offset + voxels * volumes * image.get_data_dtype().itemsize)
         # Held open, or each chunk of a compressed file would be unpacked from the start.
         return nibabel.load(path, keep_file_open=True, mmap=False)
 

@@ -38,7 +38,10 @@ _OLD_NAMES = {
 
 
 def read_confounds(path: Path, form: TableFormat, motion_format: str | None = None) -> pd.DataFrame:
-    """With fMRIPrep's present names. Six bare columns are motion, if the file name or `motion_format` gives their order."""
+    """With fMRIPrep's present names.
+
+    Six bare columns are motion, if the file name or `motion_format` gives their order.
+    """
     table, _ = load_table(path, TableFormat(encoding=form.encoding, decimal=form.decimal, empty_rows=form.empty_rows))
     motion_format = motion_format or (
         "fsl" if path.suffix == ".par" else "spm" if path.name.startswith("rp_") else None

@@ -33,7 +33,10 @@ class TableFormat(Settings):
     encoding: str | None = None
     """The text encoding, where it is neither Unicode nor Windows-1252."""
     empty_rows: Literal["skip", "gap"] | None = None
-    """Whether a row of empty cells among the data is padding, or a missing volume. By default skipped, with a warning."""
+    """Whether a row of empty cells among the data is padding, or a missing volume.
+
+    By default skipped, with a warning.
+    """
     sheet: str | None = None
     """The sheet of a workbook that has several."""
     variable: str | None = None

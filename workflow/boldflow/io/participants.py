@@ -5,6 +5,7 @@ from pathlib import Path
 
 from boldflow.errors import InputError, listed
 from boldflow.io.grid import TableFormat
+from boldflow.io.output import unguarded
 from boldflow.io.records import Records, read_records
 from boldflow.io.text import warn
 from boldflow.names import region_key, subject_key
@@ -23,8 +24,8 @@ def read_participants(path: Path, form: TableFormat, group: str, covariates: lis
     columns |= {name: _covariate(table, table.column(name)) for name in covariates}
     people: dict[str, Participant] = {}
     seen: dict[str, str] = {}
-    for index, (row, label) in enumerate(zip(table.rows, table.texts(ids))):
-        if label is None:
+    for index, row in enumerate(table.rows):
+        if not (label := unguarded(row.cells[ids])):
             raise table.grid.fault(row.line, ids, "this row names no subject")
         if subject_key(label) in seen:
             raise table.grid.fault(row.line, ids, f"'{label}' is the same subject as {seen[subject_key(label)]}")

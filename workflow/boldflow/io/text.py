@@ -96,6 +96,7 @@ def _decoded(data: bytes, path: Path, encoding: str | None) -> str:
         if b"\0" not in data:
             warn(
                 path,
-                f"line {line} is not UTF-8, so the file was read as Windows-1252; set `encoding`, or save it as UTF-8, if names look wrong",
+                f"line {line} is not UTF-8, so the file was read as Windows-1252; set `encoding`, or save "
+                "it as UTF-8, if names look wrong",
             )
         return data.decode("cp1252", errors="replace")

@@ -179,7 +179,8 @@ def _regions_are_rows(path: Path, table: Labelled, layout: str | None) -> bool:
         regions, volumes = (rows, columns) if wide else (columns, rows)
         warn(
             path,
-            f"guessed {regions} regions as {'rows' if wide else 'columns'} and {volumes} volumes; set `layout` to rows or columns",
+            f"guessed {regions} regions as {'rows' if wide else 'columns'} and {volumes} volumes; set "
+            "`layout` to rows or columns",
         )
     return wide
 

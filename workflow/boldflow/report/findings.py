@@ -66,7 +66,8 @@ def answer(group: pd.DataFrame, leading: list[str], conditions: list[str]) -> li
         statements.append(
             Statement(
                 "Read with care.",
-                f"No calibrated method was run. {METHODS[first].title} also names drivers where two regions only share a signal.",
+                f"No calibrated method was run. {METHODS[first].title} also names drivers where two "
+                "regions only share a signal.",
             )
         )
     changes = group[(group.test == "conditions") & (group.method == first)]
@@ -77,11 +78,12 @@ def answer(group: pd.DataFrame, leading: list[str], conditions: list[str]) -> li
             next(p for p in combinations(conditions, 2) if " - ".join(p) == name),
         )
         if len(higher):
-            pairs = listed((f"{row.source} → {row.target}" for row in higher.itertuples()), NAMED_IN_WORDS)
+            named = listed((f"{row.source} → {row.target}" for row in higher.itertuples()), NAMED_IN_WORDS)
             statements.append(
                 Statement(
                     f"In {a}, more than in {b}:",
-                    f"{pairs} ({first}). A change between conditions is the safer evidence, since a fixed vascular delay cannot explain it.",
+                    f"{named} ({first}). A change between conditions is the safer evidence, since a fixed "
+                    "vascular delay cannot explain it.",
                 )
             )
         elif rows.p.notna().any():
@@ -203,14 +205,20 @@ def classifier_answer(scores: pd.DataFrame, alpha: float) -> list[Statement]:
         if pd.isna(thesis.p)
         else f"That is {'' if thesis.p <= alpha else 'not '}above chance by the permutation test (p = {thesis.p:.2g})."
     )
-    text = f"names the group of {thesis.accuracy:.0%} of held-out subjects ({thesis.low:.0%} to {thesis.high:.0%}; chance {thesis.chance:.0%}). {verdict}"
+    text = (
+        f"names the group of {thesis.accuracy:.0%} of held-out subjects ({thesis.low:.0%} to "
+        f"{thesis.high:.0%}; chance {thesis.chance:.0%}). {verdict}"
+    )
     statements = [Statement(f"The thesis's classifier, on {thesis.features},", text)]
     first = scores[scores.features == thesis.features].set_index("classifier").accuracy
     for name, rows in scores[scores.features != thesis.features].groupby("features", sort=False):
         gain = rows.set_index("classifier").accuracy - first
         # Four classifiers are tried, so each comparison gets a quarter of the level.
         better = ((gain > 0) & (rows.set_index("classifier").p_against_first * len(rows) <= alpha)).any()
-        spread = f"{100 * gain.min():+.0f} to {100 * gain.max():+.0f} points over the four classifiers; least McNemar p = {rows.p_against_first.min():.2g}"
+        spread = (
+            f"{100 * gain.min():+.0f} to {100 * gain.max():+.0f} points over the four classifiers; least "
+            f"McNemar p = {rows.p_against_first.min():.2g}"
+        )
         statements.append(
             Statement(
                 f"Features from {name}",

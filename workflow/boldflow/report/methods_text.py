@@ -8,16 +8,38 @@ from boldflow.stats.group import LEAST_SUBJECTS
 from boldflow.study.plan import Plan
 
 REFERENCES = {
-    "Bartlett 1946": "Bartlett MS (1946). On the theoretical specification and sampling properties of autocorrelated time-series. J R Stat Soc Suppl 8, 27–41.",
-    "Benjamini and Hochberg 1995": "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57, 289–300.",
-    "Granger 1969": "Granger CWJ (1969). Investigating causal relations by econometric models and cross-spectral methods. Econometrica 37, 424–438.",
-    "Haufe et al. 2013": "Haufe S, Nikulin VV, Müller KR, Nolte G (2013). A critical assessment of connectivity measures for EEG data. NeuroImage 64, 120–133.",
-    "Hyvärinen and Smith 2013": "Hyvärinen A, Smith SM (2013). Pairwise likelihood ratios for estimation of non-Gaussian structural equation models. JMLR 14, 111–152.",
-    "Jiao et al. 2013": "Jiao J, Permuter HH, Zhao L, Kim YH, Weissman T (2013). Universal estimation of directed information. IEEE Trans Inf Theory 59, 6220–6242.",
+    "Bartlett 1946": (
+        "Bartlett MS (1946). On the theoretical specification and sampling properties of autocorrelated "
+        "time-series. J R Stat Soc Suppl 8, 27–41."
+    ),
+    "Benjamini and Hochberg 1995": (
+        "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57, 289–300."
+    ),
+    "Granger 1969": (
+        "Granger CWJ (1969). Investigating causal relations by econometric models and cross-spectral "
+        "methods. Econometrica 37, 424–438."
+    ),
+    "Haufe et al. 2013": (
+        "Haufe S, Nikulin VV, Müller KR, Nolte G (2013). A critical assessment of connectivity measures for "
+        "EEG data. NeuroImage 64, 120–133."
+    ),
+    "Hyvärinen and Smith 2013": (
+        "Hyvärinen A, Smith SM (2013). Pairwise likelihood ratios for estimation of non-Gaussian structural "
+        "equation models. JMLR 14, 111–152."
+    ),
+    "Jiao et al. 2013": (
+        "Jiao J, Permuter HH, Zhao L, Kim YH, Weissman T (2013). Universal estimation of directed "
+        "information. IEEE Trans Inf Theory 59, 6220–6242."
+    ),
     "Schreiber 2000": "Schreiber T (2000). Measuring information transfer. Phys Rev Lett 85, 461–464.",
     "Wang 2017": "Wang Z (2017). PhD thesis, Michigan State University.",
-    "Wang et al. 2016": "Wang Z, Alahmadi A, Zhu DC, Li T (2016). Causality analysis of fMRI data based on the directed information theory framework. IEEE Trans Biomed Eng 63(5), 1002–1015.",
-    "Wang et al. 2017": "Wang Z et al. (2017). Discrete dynamic causal modeling and its relationship with directed information.",
+    "Wang et al. 2016": (
+        "Wang Z, Alahmadi A, Zhu DC, Li T (2016). Causality analysis of fMRI data based on the directed "
+        "information theory framework. IEEE Trans Biomed Eng 63(5), 1002–1015."
+    ),
+    "Wang et al. 2017": (
+        "Wang Z et al. (2017). Discrete dynamic causal modeling and its relationship with directed information."
+    ),
 }
 
 
@@ -33,7 +55,8 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
     ]
     if isinstance(analysis, Config) and study.from_images:
         sentences.append(
-            f"Each region's series was the mean of its voxels; regions were {listed(dict.fromkeys(map(_region, analysis.regions)))}."
+            "Each region's series was the mean of its voxels; regions were "
+            f"{listed(dict.fromkeys(map(_region, analysis.regions)))}."
         )
     special = analysis.cleaning.conditions
     sentences.append(_cleaning("Series", analysis.cleaning.recipe(""), study.from_images))
@@ -58,7 +81,8 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
     if subjects >= LEAST_SUBJECTS:
         paired = ", and conditions were compared by paired t-tests" * bool(plan.comparisons)
         sentences.append(
-            f"With the subject as the unit, each pair's net flow (or strength, if undirected) was t-tested against zero{paired}."
+            "With the subject as the unit, each pair's net flow (or strength, if undirected) was "
+            f"t-tested against zero{paired}."
         )
         if any(METHODS[method].pooled for method in analysis.methods):
             sentences.append("A group arrow of the network method also had to appear in a fit of all subjects pooled.")
@@ -75,14 +99,16 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
             else f"{min(FOLDS, *plan.roster.sizes().values())} stratified folds"
         )
         sentences.append(
-            f"Regularised LDA with AdaBoost (Wang 2017) and three baselines were scored by {scheme}, with all choices made "
+            f"Regularised LDA with AdaBoost (Wang 2017) and three baselines were scored by {scheme}, with "
+            "all choices made "
             f"within the training fold, and tested against {analysis.classify.permutations} label permutations."
         )
     if isinstance(analysis, Config) and analysis.contrasts:
         maps = analysis.activation
         drift = "a linear trend" + (f" and drifts slower than {maps.high_pass_s:g} s" if maps.high_pass_s else "")
         sentences.append(
-            f"Activation was mapped by a GLM ({maps.noise} noise, {maps.response} response), and by the Granger causality from {maps.stimulus_s:g} s of stimulus to each "
+            f"Activation was mapped by a GLM ({maps.noise} noise, {maps.response} response), and by the "
+            f"Granger causality from {maps.stimulus_s:g} s of stimulus to each "
             f"voxel given {maps.lags} of its own lags, both with {drift}."
         )
         if subjects >= LEAST_SUBJECTS:

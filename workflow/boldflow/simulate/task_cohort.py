@@ -40,7 +40,10 @@ def _within(space: Grid, centre: Array, radius: float) -> Array:
 
 
 def region_signals(cohort: Cohort, condition: str, types: list[str], transit: Array, rng: np.random.Generator) -> Array:
-    """BOLD in percent, (volumes, regions). Pictures drive V1; scenes also drive PPA, and each block's onset left SMC."""
+    """BOLD in percent, (volumes, regions).
+
+    Pictures drive V1; scenes also drive PPA, and each block's onset left SMC.
+    """
     volumes = design.TASK_VOLUMES if condition == "task" else design.REST_VOLUMES
     steps = round(volumes * design.TR / neural.STEP)
     weights, delays = np.zeros((2, 6, 6))

@@ -29,7 +29,7 @@ def boost(axis: Array, codes: Array, trees: int) -> Stumps:
     if not len(cuts):
         return Stumps(np.zeros(1), np.full((1, 2), np.bincount(codes).argmax()), np.ones(1))
     weights = np.full(len(axis), 1 / len(axis))
-    rounds = []
+    rounds: list[tuple[float, Array, float]] = []
     for _ in range(trees):
         running = np.cumsum(members * weights[:, None], axis=0)
         sides = np.stack([running[cuts], running[-1] - running[cuts]])

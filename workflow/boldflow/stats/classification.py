@@ -93,7 +93,8 @@ def _checked(features: Any, labels: Any) -> tuple[Array, Array, Array]:
         raise InputError("features must be numbers, of shape (subjects, features)") from None
     if values.ndim != 2 or not values.size or np.ndim(labels) != 1 or len(labels) != len(values):
         raise InputError(
-            f"expected features of shape (subjects, features) and a label for each; got {values.shape} and {np.shape(labels)}"
+            f"expected features of shape (subjects, features) and a label for each; got {values.shape} "
+            f"and {np.shape(labels)}"
         )
     given = pd.Series(list(labels), dtype=object)
     if (blank := given.isna() | given.map(lambda label: str(label).strip().lower() in ("", "n/a", "nan"))).any():

@@ -44,7 +44,9 @@ class _Classifier(ClassifierMixin, BaseEstimator):
 
 class _OneAxis(_Classifier):
     def project(self, X: Any) -> Array:
-        """Each subject's place on the axis, in within-class standard deviations, rising from the first class to the last."""
+        """Each subject's place on the axis, in within-class standard deviations, rising from the first class to
+        the last.
+        """
         return self._checked(X) @ self.coef_ + self.intercept_
 
     def _find_axis(self, features: Array, codes: Array, delta: float = 0.0, ridge: float = 0.0) -> Array:

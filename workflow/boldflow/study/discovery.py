@@ -46,7 +46,10 @@ def synthetic_scans(cohort: Cohort, folder: str) -> list[Scan]:
 
 
 def find_scans(study: Study) -> list[Scan]:
-    """All scans that the study asks for, by subject. One that is asked for but absent has the path where it was expected."""
+    """All scans that the study asks for, by subject.
+
+    One that is asked for but absent has the path where it was expected.
+    """
     key = "study.timeseries" if study.timeseries else "study.images" if study.images else "study.bids"
     pattern = study.timeseries or study.images or ""
     runs: dict[str, bids.BidsRun] = {}
@@ -68,7 +71,8 @@ def find_scans(study: Study) -> list[Scan]:
         subject = match.fields.get("subject", "01")
         if (first := labels.setdefault(subject_key(subject), match)).fields.get("subject", "01") != subject:
             raise InputError(
-                f"{key}: '{first.fields['subject']}' in {first.path} and '{subject}' in {match.path} look like one subject; rename one"
+                f"{key}: '{first.fields['subject']}' in {first.path} and '{subject}' in {match.path} look "
+                "like one subject; rename one"
             )
         condition, session = match.fields.get("condition"), match.fields.get("session")
         apart = study.sessions == "compare" and session
@@ -103,7 +107,8 @@ def _filtered(matches: list[Match], study: Study) -> list[Match]:
         if values and name not in present:
             if name == "condition" and name not in asked:
                 raise InputError(
-                    "study.conditions: the file pattern has no {condition}; see `study.split` for conditions within a run"
+                    "study.conditions: the file pattern has no {condition}; see `study.split` for "
+                    "conditions within a run"
                 )
             raise InputError("study.filters: " + unknown("field", name, present))
         known = {match.fields.get(name, "none") for match in matches}

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from boldflow.arrays import Array
 from boldflow.errors import InputError
 from boldflow.estimators import METHODS
 from boldflow.io.output import read_table
@@ -38,7 +39,8 @@ def classifier_tables(
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Scores; each subject's prediction; and the thesis's axis, fitted to all subjects."""
     scores: list[dict[str, Any]] = []
-    predictions, weights, first_right = [], [], {}
+    first_right: dict[str, Array] = {}
+    predictions, weights = [], []
     for name, features in sets.items():
         labels = [groups[subject] for subject in features.index]
         for classifier in CLASSIFIERS:

@@ -248,9 +248,9 @@ def _name_faults(plan: Plan, analysis: Analysis, study: Study, found: list[tuple
             faults.append(f"options.{method}.remove_task: needs `study.events` or `study.inputs`")
     named = [(key, "region", plan.spelt(name), plan.regions) for key, names in regions.items() for name in names]
     named += [
-        ("cleaning.conditions", "condition", name, {scan.condition for scan, _ in found})
+        ("cleaning.conditions", "condition", name, list({scan.condition for scan, _ in found}))
         for name in analysis.cleaning.conditions
-    ]  # type: ignore[misc]
+    ]
     if analysis.classify and analysis.classify.condition:
         named.append(("classify.condition", "condition", analysis.classify.condition, plan.conditions))
     kinds = list({kind for _, findings in found for kind in findings.trial_types})

@@ -15,6 +15,7 @@ from boldflow.io.events import Event, read_events
 from boldflow.io.records import read_labels
 from boldflow.io.timeseries import read_timeseries
 from boldflow.names import region_key, slug
+from boldflow.study.patterns import resolved
 
 
 class Scan(BaseModel):
@@ -63,7 +64,7 @@ class Nuisance(NamedTuple):
 
 def load_table(scan: Scan, study: Reading) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The scan's regions, and the columns that are task inputs."""
-    parts = []
+    parts: list[pd.DataFrame] = []
     for region, path in scan.files.items():
         part = read_timeseries(path, **study.format.model_dump())
         if region and part.shape[1] != 1:
@@ -75,7 +76,7 @@ def load_table(scan: Scan, study: Reading) -> tuple[pd.DataFrame, pd.DataFrame]:
         parts.append(part.set_axis([region], axis=1) if region else part)
     table = pd.concat(parts, axis=1)
     if (given := study.region_names) is not None:
-        names = given if isinstance(given, list) else [n for label, n in read_labels(Path(given), study.format).items()]
+        names = given if isinstance(given, list) else list(read_labels(Path(resolved(given)), study.format).values())
         if len(names) != table.shape[1] or len(set(map(region_key, names))) < len(names):
             raise InputError(
                 f"{scan.path}: has {table.shape[1]} regions, but `region_names` has {len(set(names))} distinct names"

@@ -59,5 +59,5 @@ class Stack:
             for subject, row in enumerate(block):
                 record = subject * len(self.conditions) + self.conditions.index(condition)
                 self._file.seek(8 * (record * len(self.pairs) + start))
-                self._file.readinto(row)
+                self._file.readinto(row.data)
             yield block
