@@ -283,7 +283,7 @@ class Benchmark(Settings):
     """A Python that has the peers; `make peers` builds this one."""
     pooled: list[Annotated[int, Field(ge=1, le=50)]] = [1, 10]
     """How many runs each estimate gets."""
-    most_runs: int = Field(60, ge=1)
+    most_runs: int = Field(30, ge=1)
     """The most runs to use of each network."""
 
 

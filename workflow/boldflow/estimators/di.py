@@ -13,7 +13,7 @@ from boldflow.estimators.progress import progress
 from boldflow.signals import Signals
 
 SPARE_ROWS = 15
-BATCH_VALUES = 200_000  # keeps a batch of surrogates in the processor's cache
+BATCH_VALUES = 50_000  # keeps a batch of surrogates in the processor's cache
 SUMMARY = (
     "Directed information was estimated on rank-normalised series from {lags} lags and their squares. Net flow "
     "was contrasted with that of the time-reversed series (Haufe et al. 2013) and tested against {surrogates} "

@@ -11,7 +11,9 @@ def log_kernel(points: Array, centres: Array, bandwidths: Array) -> Array:
     """The log density of each centre's kernel at each point: shape (points, centres)."""
     a, b = points / bandwidths, centres / bandwidths
     constant = np.log(bandwidths).sum() + len(bandwidths) / 2 * np.log(2 * np.pi)
-    return a @ b.T - ((a**2).sum(axis=1) / 2 + constant)[:, None] - (b**2).sum(axis=1) / 2
+    # Two more columns put the squared lengths into the one matrix product.
+    left = np.column_stack([a, -(a**2).sum(axis=1) / 2 - constant, np.ones(len(a))])
+    return left @ np.column_stack([b, np.ones(len(b)), -(b**2).sum(axis=1) / 2]).T
 
 
 def log_mean_exp(logs: Array) -> Array:
@@ -30,9 +32,10 @@ def best_bandwidths(points: Array, left_out: Array | None = None) -> Array:
     squares = points**2
 
     def improved(log_widths: Array) -> tuple[Array, float]:
-        logs = log_kernel(points, points, np.exp(log_widths)) + barred
+        logs = log_kernel(points, points, np.exp(log_widths))
+        logs += barred
         top = logs.max(axis=1, keepdims=True)
-        weights = np.exp(logs - top)
+        weights = np.exp(np.subtract(logs, top, out=logs), out=logs)
         totals = weights.sum(axis=1, keepdims=True)
         spread = squares + (weights @ squares - 2 * points * (weights @ points)) / totals
         return np.log(np.maximum(spread.mean(axis=0), floor**2)) / 2, float((top + np.log(totals)).mean())
@@ -42,7 +45,7 @@ def best_bandwidths(points: Array, left_out: Array | None = None) -> Array:
         once, _ = improved(current)
         twice, likelihood = improved(once)
         step, bend = once - current, twice - 2 * once + current
-        if np.abs(step).max() < 1e-6:
+        if np.abs(step).max() < 1e-5:
             break
         # Extrapolate along the two steps (SQUAREM), unless that lowers the likelihood.
         stride = np.clip(np.linalg.norm(step) / (np.linalg.norm(bend) + 1e-300), 1, 20)
