@@ -74,7 +74,9 @@ def test_gaps_splits_and_missing_regions_reach_the_group_table(results):
     assert group.verdict["<on>", "", "<b>", "flat"] == "untestable"
     assert group.n["<on> - =off", "", "<b>", "../x"] == 5
     assert group.n["=off", "<i>ill - @well", "<b>", "=1+1"] == 6
-    assert set(read_table(results / "tables/estimates.tsv").query("condition == '<on>'").volumes) == {4 * 39}  # four blocks, each less its two half volumes
+    assert set(read_table(results / "tables/estimates.tsv").query("condition == '<on>'").volumes) == {
+        4 * 39
+    }  # four blocks, each less its two half volumes
 
 
 def test_the_page_shows_names_as_typed_and_loads_nothing(results):

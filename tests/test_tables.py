@@ -210,6 +210,14 @@ def test_faults_name_file_place_and_cause(tmp_path, content, message):
         read(tmp_path, content)
 
 
+@pytest.mark.parametrize("transposed", [False, True])
+def test_with_more_regions_than_volumes_time_is_the_smooth_side(tmp_path, rng, transposed):
+    series = rng.standard_normal((60, 100)).cumsum(axis=0)
+    with pytest.warns(InputWarning, match="guessed 100 regions"):
+        same_way = read(tmp_path, lambda path: np.savetxt(path, series.T if transposed else series))
+    np.testing.assert_allclose(same_way, series)
+
+
 def test_ambiguous_binary_files_name_their_setting(tmp_path):
     savemat(tmp_path / "two.mat", {"a": CLEAN.to_numpy(), "b": np.eye(3)})
     with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
@@ -229,6 +237,15 @@ def test_nothing_is_unpickled(tmp_path):
     with pytest.raises(InputError):
         read(tmp_path, lambda path: np.save(path, np.array([[Trap(), 1]])), "objects.npy")
     assert not (tmp_path / "sprung").exists()
+
+
+def test_a_matlab_file_that_crashes_scipy(tmp_path):
+    """The last matrix's numbers claim a type that does not exist."""
+    savemat(tmp_path / "bad.mat", {"series": CLEAN.to_numpy()})
+    content = bytearray((tmp_path / "bad.mat").read_bytes())
+    content[-CLEAN.to_numpy().nbytes - 8] = 0
+    with pytest.raises(InputError, match="bad.mat.*damaged"):
+        read(tmp_path, bytes(content), "bad.mat")
 
 
 def packed_zeros(path):

@@ -106,7 +106,7 @@ class Flow:
     def group_maps(self) -> dict[str, dict[str, str]]:
         """By contrast: the group t of each map, and its clusters' corrected p."""
         stem, kinds = f"{self.folder}activation/group_contrast", ["t", "tClusterP", "granger", "grangerClusterP"]
-        contrasts = self.contrasts if len(self.subjects) >= LEAST_FOR_GROUP_MAPS else {}
+        contrasts = self.contrasts if len(self.subjects) >= LEAST_FOR_GROUP_MAPS and self.plan.same_grid else {}
         return {
             name: {kind: f"{stem}-{label}_stat-{kind}_statmap.nii.gz" for kind in kinds}
             for label, name in contrasts.items()

@@ -9,7 +9,6 @@ from scipy import ndimage
 from scipy.special import stdtrit
 
 from boldflow.arrays import Array
-from boldflow.errors import InputError
 from boldflow.imaging.images import Grid, read_volume
 
 
@@ -25,10 +24,7 @@ def group_map(paths: list[str], cluster_p: float, flips: int, rng: np.random.Gen
     grid = read_volume(paths[0])[1]
     common = np.ones(grid.size, dtype=bool)
     for path in paths:
-        values, own = read_volume(path)
-        if own != grid:
-            raise InputError(f"{path}: its grid differs from that of {paths[0]}, so there can be no group map")
-        common &= values.reshape(-1) != 0
+        common &= read_volume(path)[0].reshape(-1) != 0
     maps = np.array([read_volume(path)[0].reshape(-1)[common] for path in paths], dtype=np.float32)
     count, power = len(maps), np.mean(np.square(maps, dtype=float), axis=0)
     threshold = -stdtrit(count - 1, cluster_p)

@@ -1,7 +1,12 @@
 """MATLAB files: plain matrices, SPM's VOI and DCM files, and CONN's ROI files."""
 
+import faulthandler
+import os
+import signal
 import struct
 import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +17,8 @@ from boldflow.errors import InputError, listed, unknown
 from boldflow.io.numbers import Labelled
 from boldflow.io.text import inflated_size, reading, warn
 
+REHEARSAL_SECONDS = 60
+
 
 def read_variables(path: Path) -> dict[str, Any]:
     """Structs come as dicts, and cell arrays as lists or arrays of objects."""
@@ -21,11 +28,30 @@ def read_variables(path: Path) -> dict[str, Any]:
         warnings.simplefilter("error", matlab.MatReadWarning)
         limits.enforce(path, path.stat().st_size, limits.TABLE_BYTES, "bytes")
         version = matlab.matfile_version(path)[0]
-        if version == 2:
-            return _hdf5_variables(path)
         if version == 1:
             _measure(path)
-        return {key: value for key, value in loadmat(path, simplify_cells=True).items() if not key.startswith("__")}
+        load = partial(_hdf5_variables, path) if version == 2 else partial(loadmat, path, simplify_cells=True)
+        _rehearse(load)
+        return {key: value for key, value in load().items() if not key.startswith("__")}
+
+
+def _rehearse(load: Callable[[], object]) -> None:
+    """SciPy's compiled reader can crash on damaged bytes, so a child process tries the file first."""
+    if not hasattr(os, "fork"):
+        return
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # of threads, which the child does not use
+        child = os.fork()
+    if not child:
+        try:
+            faulthandler.disable()
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.alarm(REHEARSAL_SECONDS)
+            load()
+        finally:
+            os._exit(0)  # an ordinary error will show again in the parent
+    if os.waitpid(child, 0)[1]:
+        raise ValueError("its structure is broken")
 
 
 def _measure(path: Path) -> None:

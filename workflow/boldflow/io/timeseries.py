@@ -174,7 +174,11 @@ def _regions_are_rows(path: Path, table: Labelled, layout: str | None) -> bool:
         return False
     if table.rows and not table.columns and columns > rows:
         return True
-    wide = columns > rows and columns >= 20
+    # Time is the longer side, but a header keeps its columns while there are rows enough to be volumes.
+    wide = columns > rows and columns >= 20 and (table.columns is None or rows < PLAUSIBLE_EITHER_WAY)
+    if min(rows, columns) >= PLAUSIBLE_EITHER_WAY:
+        smoother_across = _smoothness(table.values.T) - _smoothness(table.values)
+        wide = smoother_across > 0 if abs(smoother_across) > 0.25 else wide
     if wide or columns >= PLAUSIBLE_EITHER_WAY or not _is_serial(table.rows):
         regions, volumes = (rows, columns) if wide else (columns, rows)
         warn(
@@ -183,6 +187,13 @@ def _regions_are_rows(path: Path, table: Labelled, layout: str | None) -> bool:
             "`layout` to rows or columns",
         )
     return wide
+
+
+def _smoothness(values: Array) -> float:
+    """The median lag-1 autocorrelation of the columns: high along time, and lower from one region to the next."""
+    finite = np.where(np.isfinite(values), values, 0)[:1000, :1000].clip(-1e100, 1e100)
+    centred = finite - finite.mean(axis=0)
+    return float(np.median((centred[1:] * centred[:-1]).sum(axis=0) / np.maximum((centred**2).sum(axis=0), 1e-300)))
 
 
 def _is_ramp(series: Array) -> bool:

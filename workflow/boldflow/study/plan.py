@@ -26,6 +26,7 @@ class Plan(BaseModel):
     comparisons: list[tuple[str, str]] = []
     expected: list[tuple[str, str]] = []
     missing: dict[str, list[str]] = {}  # the regions that a subject's tables lack
+    same_grid: bool = True  # for all subjects' task images
     roster: Roster | None = None
     left_out: dict[str, list[str]] = {}  # the faults of each subject who was skipped
     warnings: list[str] = []
@@ -118,6 +119,10 @@ def _fill(plan: Plan, analysis: Analysis, study: Study, folder: str, skip_bad: b
         from boldflow.imaging.checks import region_names
 
         plan.regions = general.attempt(region_names, analysis.regions, study, list(plan.scans)) or []
+        grids = [findings.grid for _, findings in found if findings.trial_types]
+        plan.same_grid = all(grid == grids[0] for grid in grids)
+        if analysis.contrasts and not plan.same_grid:
+            warn("contrasts", "subjects' images lie on different grids, so there are no group maps")
     else:
         _match_regions(plan, found)
     general.attempt(limits.enforce, "the study", len(plan.regions), limits.REGIONS, "regions")
