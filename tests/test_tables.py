@@ -155,6 +155,10 @@ class TestOrdinaryFiles:
         found = read(tmp_path, "a\tb\tc\nn/a\tn/a\tn/a\n1\t\tNA\n2\tinf\t#N/A\n3\t4\t5\n")
         np.testing.assert_array_equal(found, [[np.nan] * 3, [1, np.nan, np.nan], [2, np.inf, np.nan], [3, 4, 5]])
 
+    def test_an_empty_first_region_and_names_that_are_nearly_alike(self, tmp_path):
+        table = CLEAN.assign(V1=np.nan).set_axis(["ROI", "ROI_1_1", "ROI_11"], axis=1)
+        same(read(tmp_path, table.to_csv(index=False)), table)
+
     def test_a_region_may_be_called_t(self, tmp_path):
         assert list(read(tmp_path, CSV.replace("V1", "T"))) == ["T", "Précuneus", "SMC"]
 

@@ -7,7 +7,8 @@ import unicodedata
 
 def region_key(name: str) -> str:
     """Equal for names that differ only in case or spacing."""
-    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold())
+    spaced = re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(r"(?<!\d) | (?!\d)", "", spaced)  # ROI_1_1 is not ROI_11
 
 
 def subject_key(label: str) -> str:

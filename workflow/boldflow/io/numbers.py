@@ -61,15 +61,16 @@ def read_numbers(grid: Grid, form: TableFormat) -> Labelled:
     def is_number(cell: str) -> bool:
         return bool(cell) and to_number(cell, decimal) is not None
 
+    def holds_labels(column: int) -> bool:
+        numeric = [row for row in grid.sample if len(row.cells) >= grid.width and any(map(is_number, row.cells[:50]))]
+        cells = [row.cells[column] for row in numeric]
+        unused = not any(row.cells[column] for row in grid.sample if len(row.cells) > column)
+        return unused or (any(cells) and not any(map(is_number, cells)))
+
     # Leading columns of words are row labels. AFNI's 3dROIstats writes two.
-    body = grid.sample[len(grid.sample) // 2 :]
     labels = 0
-    while labels < min(grid.width - 1, 2) and not any(
-        len(r.cells) > labels and is_number(r.cells[labels]) for r in body
-    ):
+    while labels < min(grid.width - 1, 2) and holds_labels(labels):
         labels += 1
-    if len(body) < 2 and any(is_number(row.cells[0]) for row in grid.sample):
-        labels = 0
 
     def is_data(row: Row) -> bool:
         cells = [cell for cell in row.cells[labels : labels + 50] if cell]
