@@ -67,7 +67,7 @@ def study(name: str, subjects: int, regions: int) -> str:
 
 
 def subjects() -> Iterator[Job]:
-    for count in (10, 100):
+    for count in (5, 50):
         run = [*BOLDFLOW, "run", study(f"cohort{count}", count, 60), "--cores", "2"]
         yield f"a whole run, {count} subjects × 60 regions, two cores", run
         yield "its group stage alone", [*run, "--force", "results/tables/group.tsv", "results/tables/estimates.tsv"]

@@ -28,7 +28,8 @@ def load(tmp_path, text, encoding="utf-8"):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_config_from_windows(tmp_path, encoding):
     text = 'study:\n  timeseries: "data\\new\\sub-{subject}.tsv"\n  subjects: [01, 010, no]\nalpha: 1e-3\n'
-    config = load(tmp_path, text, encoding)
+    config = load(tmp_path, text + 'about: "two\\nlines"', encoding)
+    assert config.about == "two\nlines"
     assert (config.study.timeseries, config.study.subjects, config.alpha) == (
         "data/new/sub-{subject}.tsv",
         ["01", "010", "no"],

@@ -11,7 +11,7 @@ from boldflow.errors import InputError
 from boldflow.io.text import read_text
 
 MOST_ENTRIES = 100_000
-_WINDOWS_PATH = re.compile(r'"((?:[A-Za-z]:|[\w.${} -]*)(?:\\[^"\\\n]+)+)"')
+_WINDOWS_PATH = re.compile(r'(?<!title: )(?<!about: )"((?:[A-Za-z]:|[\w.${} -]*)(?:\\[^"\\\n]+)+)"')
 
 
 class _Loader(yaml.BaseLoader):

@@ -114,6 +114,7 @@ def answer(group: pd.DataFrame, leading: list[str], conditions: list[str]) -> li
                     f"; {links:,} of {counted(pairs, 'pair')} are linked, with no direction shown." if links else "."
                 )
             statements.append(Statement(lead, text))
+    statements += _direct_arrows(group, len(conditions) > 1)
     if len(conditions) == 1 and len(arrows(group, [method for method in leading if not METHODS[method].pooled])):
         statements.append(
             Statement("One condition only:", "these arrows say which signal leads, and a lead may be vascular.")
@@ -126,6 +127,23 @@ def answer(group: pd.DataFrame, leading: list[str], conditions: list[str]) -> li
             )
         )
     return statements
+
+
+def _direct_arrows(group: pd.DataFrame, name_conditions: bool) -> list[Statement]:
+    """A pairwise arrow may run through a third region. Where `network` ran too, say which do not."""
+    links = group[(group.test == "within") & (group.method == "network")]
+    found = arrows(group, ["di"]).merge(
+        links[["condition", "source", "target", "verdict"]], on=["condition", "source", "target"]
+    )
+    if not len(found):
+        return []
+    direct = found[found.verdict_y.isin(["drives", "follows", "linked"])]
+    names = (f"{row.source} → {row.target}" + f" ({row.condition})" * name_conditions for row in direct.itertuples())
+    rest = " The others may run through a third region." * (len(direct) < len(found))
+    lead = f"Direct links underlie {len(direct)} of the {counted(len(found), 'arrow')} of directed information"
+    return [
+        Statement(lead + (":" if len(direct) else "."), f"{listed(names, NAMED_IN_WORDS)}." * bool(len(direct)) + rest)
+    ]
 
 
 def changes(group: pd.DataFrame, methods: list[str]) -> pd.DataFrame:
