@@ -12,9 +12,11 @@ study:
 
 methods: [di, pearson, mi]
 options:
+  # Group tests and features use `net`, which no surrogate changes.
+  di: {surrogates: 100}
   # The default-mode network, left then right: medial superior frontal, posterior cingulate, angular, precuneus.
   mi: {regions: [23, 24, 35, 36, 65, 66, 67, 68]}
 
 classify:
   features: [pearson, di, [pearson, di]]
-  permutations: 99
+  permutations: 49

@@ -19,7 +19,7 @@ from boldflow.study.plan import Plan
 from boldflow.study.scan import Scan
 
 STATISTICS = ["t", "tP", "tQ", "granger", "grangerZ", "grangerP", "grangerQ"]
-PERMUTATIONS_A_JOB = 50
+PERMUTATIONS_A_JOB = 25
 LEAST_FOR_GROUP_MAPS = 3
 
 

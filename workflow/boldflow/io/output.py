@@ -1,5 +1,6 @@
 """Writing results: atomically, with a sidecar, and so that a spreadsheet takes text for text."""
 
+import csv
 import json
 import os
 import re
@@ -74,11 +75,18 @@ def unguarded(text: str) -> str:
 
 
 def print_table(table: "pd.DataFrame", stream: IO[str], *, header: bool = True) -> None:
-    safe = table.rename(columns=guarded)
-    for name, kind in safe.dtypes.items():
-        if kind.kind not in "fiub" and any(guarded(text) is not text for text in safe[name].unique()):
-            safe[name] = safe[name].map(guarded)
-    safe.to_csv(stream, sep="\t", index=False, header=header, float_format="%.9g", lineterminator="\n")
+    writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
+    if header:
+        writer.writerow(map(guarded, table.columns))
+    writer.writerows(zip(*(_cells(column) for _, column in table.items())))
+
+
+def _cells(column: "pd.Series") -> list[Any]:
+    """By hand, since pandas' own writer took longer than most estimates."""
+    if column.dtype.kind == "f":
+        return ["" if number != number else f"{number:.9g}" for number in column.tolist()]
+    shown = {value: guarded(value) for value in column.dropna().unique().tolist()}
+    return [shown.get(value, "") for value in column.tolist()]
 
 
 def write_tables(parts: Iterable["pd.DataFrame"], path: Location, settings: Mapping[str, Any], **facts: Any) -> None:

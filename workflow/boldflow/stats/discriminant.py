@@ -22,13 +22,14 @@ def axes(features: Array, codes: Array, deltas: Array, ridges: Array) -> Array:
     ridge is another name for ε, and one that suits features in any unit.
     """
     means, sizes = class_means(features, codes)
-    residuals = features - means[codes]
-    scatter = (residuals**2).sum(axis=0)
+    residuals = means[codes]
+    np.subtract(features, residuals, out=residuals)
+    scatter = np.einsum("sf,sf->f", residuals, residuals)
     # Eqs 5.9–5.12.
     unit = np.sqrt(1 / np.maximum(sizes, 1) + 1 / len(codes))[:, None] * np.sqrt(
         scatter / max(len(codes) - len(sizes), 1)
     )
-    offsets = means - features.mean(axis=0)
+    offsets = means - sizes @ means / len(codes)
     between = np.sqrt(sizes)[:, None] * np.sign(offsets) * np.maximum(np.abs(offsets) - deltas[:, None, None] * unit, 0)
 
     # Through the smaller of the two Gram matrices, so that thousands of features cost little.
@@ -36,18 +37,19 @@ def axes(features: Array, codes: Array, deltas: Array, ridges: Array) -> Array:
     variances, directions = np.linalg.eigh(residuals @ residuals.T if wide else residuals.T @ residuals)
     kept = variances > 1e-10 * max(variances[-1], 1e-300)
     variances, directions = variances[kept], directions[:, kept]
-    directions = residuals.T @ (directions / np.sqrt(variances)) if wide else directions
+    # The scatter's axes are the columns of `span.T @ directions`, which is never formed.
+    span, directions = (residuals, directions / np.sqrt(variances)) if wide else (np.eye(len(scatter)), directions)
     ridge = ridges[:, None] * scatter.mean() if scatter.any() else np.ones((len(ridges), 1))
     outside = np.divide(1, ridge, out=np.zeros(ridge.shape), where=ridge > 0)
     gains = 1 / (variances + ridge) - outside
 
-    inside = between @ directions
+    inside = np.tensordot(between, span, (2, 1)) @ directions
     small = (
         np.einsum("dkv,rv,dlv->drkl", inside, gains, inside)
         + outside[..., None] * (between @ between.transpose(0, 2, 1))[:, None]
     )
     mix = np.linalg.eigh(small)[1][..., -1]
-    return (mix @ inside * gains) @ directions.T + outside * (mix @ between)
+    return np.tensordot((mix @ inside * gains) @ directions.T, span, 1) + outside * (mix @ between)
 
 
 def best_shrinkage(features: Array, codes: Array) -> tuple[float, float]:
@@ -59,7 +61,8 @@ def best_shrinkage(features: Array, codes: Array) -> tuple[float, float]:
         if not held.any() or len(set(codes[~held])) <= codes.max():
             continue
         weights = axes(features[~held], codes[~held], DELTAS, RIDGES).reshape(loss.size, -1)
-        trained, tested = features[~held] @ weights.T, features[held] @ weights.T
+        places = features @ weights.T
+        trained, tested = places[~held], places[held]
         means, _ = class_means(trained, codes[~held])
         variance = np.mean((trained - means[codes[~held]]) ** 2, axis=0) + 1e-6 * trained.var(axis=0) + 1e-200
         logs = -((tested[:, None] - means) ** 2) / (2 * variance)
