@@ -53,7 +53,7 @@ def model_checks() -> None:
         found = first_rows(partial(rng.multivariate_normal, [0, 0], [[1, rho], [rho, 1]], 500), "mi", 30, segment=1)
         print(f"mi, segment=1, ρ = {rho}: {found.value.mean():.3f} bit, true {abs(np.log2(1 - rho**2)) / 2:.3f}")
     for integration, count in (("corrected", DRAWS), ("uniform", 30)):
-        found = first_rows(partial(rng.standard_normal, (164, 2)), "mi", count, integration=integration)
+        found = first_rows(lambda: rng.standard_normal((164, 2)), "mi", count, integration=integration)
         print(
             f"mi, independent, {integration}: {found.value.mean():.3f} bit, p < 0.05 in {(found.p < 0.05).mean():.0%}"
         )
