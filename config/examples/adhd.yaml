@@ -19,4 +19,4 @@ options:
 
 classify:
   features: [pearson, di, [pearson, di]]
-  permutations: 49
+  permutations: 24  # p is then 0.04 at best; raise it for a finer one
