@@ -74,11 +74,20 @@ def test_the_cohort_is_a_bids_derivative_like_any_other(results):
     }
 
 
+def hear_interrupts():
+    """A test run that was started in the background would hand down its deafness to Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def test_killed_at_ten_moments_then_run_again(results, tmp_path):
     boldflow("init", tmp_path, "--example", "tiny")
     for moment in range(10):
         run = subprocess.Popen(
-            [*BOLDFLOW, "run", tmp_path, "--cores", "2"], stderr=subprocess.PIPE, text=True, start_new_session=True
+            [*BOLDFLOW, "run", tmp_path, "--cores", "2"],
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+            preexec_fn=hear_interrupts,
         )
         # Paced by the run's own progress, so that the kills spread over its stages on any machine.
         finished = (line for line in run.stderr if line.startswith("Finished job"))

@@ -18,8 +18,8 @@ FIGURES = {
         "study",
         "network",
         "Arrows that the data supports",
-        "Arrows passed FDR correction; the 24 clearest are drawn. Grey lines join regions that are dependent, with no "
-        "direction shown.",
+        "Arrows passed FDR correction; above ten regions only the 24 clearest are drawn. Grey lines join regions that "
+        "are dependent, with no direction shown.",
     ),
     "matrices": Entry(
         "study",

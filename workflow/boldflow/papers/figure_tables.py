@@ -11,6 +11,7 @@ from boldflow.io.output import read_table
 from boldflow.papers.pair_rows import both_ways
 
 MOST_ARROWS = 24
+FEW_REGIONS = 10
 MOST_PAIRS = 12
 STUDY = "study"
 
@@ -83,7 +84,8 @@ def _strongest_arrows(group: pd.DataFrame) -> pd.DataFrame:
     """For each method and condition its strongest arrows, then as many plain links as leave the diagram readable."""
     once = (group.verdict == "drives") | ((group.verdict == "linked") & (group.source < group.target))
     shown = group[once].assign(size=-group.effect.abs()).sort_values(["verdict", "q", "size"], kind="stable")
-    return shown.groupby(["method", "condition"], sort=False).head(MOST_ARROWS).drop(columns="size")
+    most = MOST_ARROWS if group.source.nunique() > FEW_REGIONS else len(shown)
+    return shown.groupby(["method", "condition"], sort=False).head(most).drop(columns="size")
 
 
 def _subject_points(group: pd.DataFrame, files: list[str], spec: dict[str, Any]) -> pd.DataFrame:
