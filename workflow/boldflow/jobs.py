@@ -51,3 +51,4 @@ def _logged(path: str) -> Iterator[None]:
             finally:
                 for number, copy in saved.items():
                     os.dup2(copy, number)
+                    os.close(copy)
