@@ -7,7 +7,6 @@ import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -62,11 +61,17 @@ class Grid:
     width: int = field(init=False)
 
     def __post_init__(self) -> None:
-        self.sample, cells = [], 0
-        for row in islice((row for row in self.rows() if row.filled), SAMPLE_ROWS):
+        self.sample, cells, blanks = [], 0, False
+        for row in self.rows():
+            if not row.filled:
+                blanks = True
+                continue
             self.sample.append(row)
-            if (cells := cells + len(row.cells)) > 1_000_000:
+            if len(self.sample) == SAMPLE_ROWS or (cells := cells + len(row.cells)) > 1_000_000:
                 break
+        else:
+            if not blanks:
+                self.rows = lambda: iter(self.sample)  # a small file is not split twice
         if not self.sample:
             raise InputError(f"{self.path}: holds no table, only comments or empty lines")
         widths = Counter(len(row.cells) for row in self.sample)
@@ -133,7 +138,7 @@ def _split(line: str, delimiter: str) -> list[str]:
     if '"' in line:
         line = line.strip().replace("\t", " ") if delimiter == " " else line
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
-    return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
+    return line.split() if delimiter == " " else list(map(str.strip, line.split(delimiter)))
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -44,10 +44,10 @@ def to_number(cell: str, decimal: str) -> float | None:
 def decimal_mark(grid: Grid, form: TableFormat) -> str:
     if form.decimal:
         return form.decimal
+    if not any("," in "".join(row.cells[:60]) for row in grid.sample):
+        return "."
     cells = [(row, index, cell) for row in grid.sample for index, cell in enumerate(row.cells[:60])]
     marked = [entry for entry in cells if "." in entry[2] or "," in entry[2]]
-    if not any("," in cell for *_, cell in marked):
-        return "."
     fits = {mark: [entry for entry in marked if to_number(entry[2], mark) is not None] for mark in ".,"}
     if len(fits["."]) == len(fits[","]) > 0 and grid.delimiter != ";":
         row, index, cell = fits[","][0]
