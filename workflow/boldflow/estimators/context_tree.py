@@ -9,6 +9,8 @@ from numba import njit
 
 from boldflow.arrays import Array
 
+MEMORY = 64  # a power of two
+
 
 @njit(cache=True)
 def _contexts(symbols: Array, alphabet: int, rows: Array, depth: int) -> tuple[Array, int]:
@@ -62,18 +64,20 @@ def information_terms(x: Array, y: Array, rows: Array, depth: int) -> Array:
     joint = sequential_probabilities(x * size + y, size * size, rows, depth)
     terms = np.zeros((3, len(rows)))
     of_x, of_y = np.empty(size), np.empty(size)
+    # Cells with equal counts have equal probabilities, so each logarithm is remembered, in a slot by about its count.
+    known, known_term = np.zeros(MEMORY), np.zeros(MEMORY)
     for step in range(len(rows)):
         of_x[:], of_y[:] = 0.0, 0.0
-        # Cells never seen share the least probability, and most cells are such.
-        least = joint[step].min()
-        least_term = least * np.log2(least)
         same_time = 0.0
         for a in range(size):
             for b in range(size):
                 cell = joint[step, a * size + b]
                 of_x[a] += cell
                 of_y[b] += cell
-                same_time += least_term if cell == least else cell * np.log2(cell)
+                slot = int(cell * 2 * (step + size * size / 2)) & (MEMORY - 1)
+                if known[slot] != cell:
+                    known[slot], known_term[slot] = cell, cell * np.log2(cell)
+                same_time += known_term[slot]
         for a in range(size):
             x_term, y_term = of_x[a] * np.log2(of_x[a]), of_y[a] * np.log2(of_y[a])
             terms[0, step] += y_term - of_y[a] * np.log2(alone_y[step, a])
