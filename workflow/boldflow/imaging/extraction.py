@@ -24,6 +24,7 @@ class Extraction:
     regions: list[Voxels]
     grid: Grid
     mean_image: Array
+    voxels: Array  # volumes × the voxels that were asked for
 
     def labels(self) -> Array:
         """An image that numbers the regions from 1."""
@@ -49,8 +50,14 @@ class Extraction:
 
 
 def extract(
-    scan: Scan, regions: list[Region], study: Reading, smoothing_mm: float, p_maps: Mapping[str, str]
+    scan: Scan,
+    regions: list[Region],
+    study: Reading,
+    smoothing_mm: float,
+    p_maps: Mapping[str, str],
+    keep: Array | None = None,
 ) -> Extraction:
+    """`keep` marks the voxels whose own series are wanted too."""
     image = open_image(scan.path, 4)
     grid = Grid.of(image)
     with reading(Path(scan.path), "a NIfTI image"):
@@ -69,15 +76,15 @@ def extract(
         (np.ones(sizes.sum()), np.concatenate(members), np.append(0, np.cumsum(sizes))), (len(sizes), grid.size)
     )
 
-    sums, total = [], np.zeros(grid.size)
+    sums, kept, total = [], [], np.zeros(grid.size)
     for chunk in volume_chunks(scan.path, smoothing_mm):
         sums.append(summing @ chunk)
+        kept.append(chunk[slice(0) if keep is None else keep].T.astype(np.float32))
         total += np.nansum(chunk, axis=1)
     values = np.hstack(sums).T / np.where(sizes, sizes, np.nan)
     series = pd.DataFrame(values[:, : len(found)], columns=[region.name for region in found])
-    return Extraction(
-        series, pd.DataFrame(values[:, len(found) :], columns=list(tissues)), found, grid, total / len(values)
-    )
+    means = pd.DataFrame(values[:, len(found) :], columns=list(tissues))
+    return Extraction(series, means, found, grid, total / len(values), np.vstack(kept))
 
 
 def write_extraction(found: Extraction, scan: Scan, folder: Path, settings: Mapping[str, object]) -> None:

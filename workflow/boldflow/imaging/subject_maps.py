@@ -29,6 +29,7 @@ def map_subject(
     """Write the maps to `paths[contrast][statistic]`, and return a row of summaries for each contrast."""
     scans = [scan for scan in scans if load_events(scan, study)]
     grid = Grid.of(open_image(scans[0].path, 4))
+    # A pass of its own, so that only the voxels that all runs share are ever held.
     brain = np.all([_varying_voxels(scan, grid) for scan in scans], axis=0)
     if not brain.any():
         raise InputError(f"{scans[0].path}: no voxel varies inside the brain masks of all runs")
@@ -83,9 +84,8 @@ def _varying_voxels(scan: Scan, grid: Grid) -> Array:
 def _runs(scans: list[Scan], study: Reading, recipes: dict[str, Recipe], brain: Array) -> Iterator[Run]:
     for scan in scans:
         recipe = recipes[scan.condition]
-        data = np.vstack([chunk[brain].T.astype(np.float32) for chunk in volume_chunks(scan.path, recipe.smoothing_mm)])
-        means = extract(scan, [], study, recipe.smoothing_mm, {}).means if recipe.confounds else None
-        nuisance = load_nuisance(scan, study, recipe, means)
+        found = extract(scan, [], study, recipe.smoothing_mm, {}, keep=brain)
+        data, nuisance = found.voxels, load_nuisance(scan, study, recipe, found.means)
         kept = ~nuisance.censored & np.isfinite(data).all(axis=1)
         assert scan.tr
         yield Run(np.nan_to_num(data, copy=False), scan.tr, load_events(scan, study), nuisance.regressors, kept)
