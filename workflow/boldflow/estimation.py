@@ -12,7 +12,7 @@ from boldflow.errors import InputError, listed, unknown
 from boldflow.estimators import METHODS, load_method
 from boldflow.estimators.base import Estimates, MethodOptions, find_regions
 from boldflow.estimators.verdicts import UNTESTABLE, VERDICTS, decide
-from boldflow.signals import Signals
+from boldflow.signals import Signals, copies
 
 COLUMNS = ["source", "target", "method", "value", "net", "p", "q", "verdict", "note", "volumes"]
 
@@ -70,14 +70,14 @@ def estimate(
     needed = asked[np.ix_(columns, columns)].any(axis=0) | settings.context(signals.names, names)
     signals, columns = signals.only(needed), columns[needed]
     with one_thread():
-        copies = _copies(signals)
-        wanted = asked[np.ix_(columns, columns)] & ~copies
+        copied = copies(signals.standardised)
+        wanted = asked[np.ix_(columns, columns)] & ~copied
         if wanted.any():
             signals = signals.without_task() if settings.remove_task else signals
             found = module.estimate(signals, settings, wanted, np.random.default_rng(seed))
         else:
             found = Estimates.nothing(len(columns))
-    found.untestable.insert(0, (copies, "one region is a copy of the other"))
+    found.untestable.insert(0, (copied, "one region is a copy of the other"))
     if lost := sum(map(len, runs)) - len(signals.values):
         found.notes.append((True, f"{len(signals.values)} of {len(signals.values) + lost} volumes used"))
     found.volumes = found.volumes or len(signals.values)
@@ -151,11 +151,6 @@ def _asked_pairs(pairs: Iterable[Sequence[object]] | None, names: list[object]) 
                 raise InputError("pairs: " + unknown("region", name, names))
         asked[names.index(pair[0]), names.index(pair[1])] = True
     return asked | asked.T
-
-
-def _copies(signals: Signals) -> Array:
-    unit = signals.standardised / np.linalg.norm(signals.standardised, axis=0)
-    return np.abs(unit.T @ unit) > 1 - 1e-10
 
 
 def _table(

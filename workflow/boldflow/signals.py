@@ -25,6 +25,17 @@ def varying(values: Array) -> Array:
     return np.ptp(values, axis=0) > 1e-12 * np.abs(values).max(axis=0)
 
 
+def unit_columns(values: Array) -> Array:
+    centred = values - values.mean(axis=0)
+    return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
+
+
+def copies(values: Array) -> Array:
+    """The pairs of columns that are equal but for scale, sign and offset."""
+    unit = unit_columns(values)
+    return np.abs(unit.T @ unit) > 1 - 1e-10
+
+
 @dataclass(frozen=True)
 class Signals:
     """The usable volumes of one or more runs, end to end."""

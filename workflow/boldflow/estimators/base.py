@@ -77,7 +77,7 @@ class ConditionalOptions(MethodOptions):
     def context(self, usable: Sequence[object], names: Sequence[object]) -> Array:
         if self.given != "all":
             find_regions(self.given, names, "region in `given`")
-        return np.array([self.given == "all" or str(name) in self.given for name in usable], dtype=bool)
+        return np.isin(np.arange(len(usable)), self.held_fixed(usable))
 
     def held_fixed(self, names: Sequence[object]) -> Array:
-        return np.flatnonzero(self.context(names, [*names, *self.given]))
+        return np.flatnonzero([self.given == "all" or str(name) in self.given for name in names])

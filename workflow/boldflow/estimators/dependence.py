@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri, stdtr
 
 from boldflow.arrays import Array
-from boldflow.signals import Signals
+from boldflow.signals import Signals, unit_columns
 from boldflow.stats.fdr import adjust_pairs
 
 
@@ -17,11 +17,6 @@ def normal_scores(signals: Signals) -> Array:
             twice_rank = np.searchsorted(ordered, series, "left") + np.searchsorted(ordered, series, "right")
             scores[run, region] = ndtri(twice_rank / (2 * len(series)))
     return scores - scores.mean(axis=0)
-
-
-def unit_columns(values: Array) -> Array:
-    centred = values - values.mean(axis=0)
-    return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
 
 
 def autocorrelation(values: Array, signals: Signals) -> Array:

@@ -6,11 +6,11 @@ from scipy.special import fdtrc
 
 from boldflow.arrays import Array
 from boldflow.estimators.base import ConditionalOptions, Estimates
-from boldflow.estimators.dependence import dependent, normal_scores, unit_columns
+from boldflow.estimators.dependence import dependent, normal_scores
 from boldflow.estimators.flow import Fit, added_fit, lagged, linear_fit, model_rows, perfect_fits, regions_in_model
 from boldflow.estimators.nulls import NullTally
 from boldflow.estimators.progress import progress
-from boldflow.signals import Signals
+from boldflow.signals import Signals, copies
 
 SPARE_ROWS = 15
 BATCH_VALUES = 50_000  # keeps a batch of surrogates in the processor's cache
@@ -56,14 +56,13 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
         forward_p = fdtrc(2 * lags, freedom, (1 / forward.left[0] - 1) * freedom / (2 * lags))
         p = np.maximum(p, np.minimum(2 * np.where(net > 0, forward_p, forward_p.T), 1))
         notes.append((True, "only the direction is conditional; `linked` may be indirect"))
-    unit = unit_columns(scores)
     return Estimates(
         forward.bits[0],
         net,
         p,
         linked=dependent(scores, signals, lags, wanted, options.alpha),
         untestable=[
-            (np.abs(unit.T @ unit) > 1 - 1e-10, "one region is a monotone copy of the other"),
+            (copies(scores), "one region is a monotone copy of the other"),
             perfect_fits(linear_fit(signals, lags), len(rows)),
         ],
         notes=list(notes),

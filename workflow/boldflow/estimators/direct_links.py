@@ -7,8 +7,8 @@ from scipy.special import ndtr
 
 from boldflow.arrays import Array, regress_out
 from boldflow.estimators.base import unordered
-from boldflow.estimators.dependence import unit_columns
 from boldflow.estimators.orientation import z_of_mean
+from boldflow.signals import unit_columns
 
 ENTRY_CHI_SQUARE = 3.0  # lenient: this step only proposes links
 LEAST_BEND = 0.25  # saturation alone bends an ordinary link by up to about 0.2

@@ -108,13 +108,17 @@ for _kind, _set in (("linear", "Set I"), ("threshold", "Set II")):
             yield Finding(reading, words, named.all(), scenario)
 
 
+def _median_p_within(table: pd.DataFrame, kind: str, low: float, high: float) -> Iterator[Finding]:
+    for scenario, rows in table[table.kind == kind].groupby("scenario", sort=False):
+        medians = rows.groupby("snr_db").p.median()
+        yield Finding("granger", f"median p {_span(medians, '.1g')}", medians.between(low, high).mean() > 0.5, scenario)
+
+
 @claim(
     "simulated_granger", "Granger finds x → y on Set I", "p < 0.0002", "median p < 0.0002 at over half of the ratios"
 )
 def _granger_linear(table: pd.DataFrame, context: Context) -> Iterator[Finding]:
-    for scenario, rows in table[table.kind == "linear"].groupby("scenario", sort=False):
-        medians = rows.groupby("snr_db").p.median()
-        yield Finding("granger", f"median p {_span(medians, '.1g')}", (medians < 2e-4).mean() > 0.5, scenario)
+    return _median_p_within(table, "linear", 0, 2e-4)
 
 
 @claim(
@@ -124,9 +128,7 @@ def _granger_linear(table: pd.DataFrame, context: Context) -> Iterator[Finding]:
     "median p in that range at over half of the ratios",
 )
 def _granger_threshold(table: pd.DataFrame, context: Context) -> Iterator[Finding]:
-    for scenario, rows in table[table.kind == "threshold"].groupby("scenario", sort=False):
-        medians = rows.groupby("snr_db").p.median()
-        yield Finding("granger", f"median p {_span(medians, '.1g')}", medians.between(0.2, 0.6).mean() > 0.5, scenario)
+    return _median_p_within(table, "threshold", 0.2, 0.6)
 
 
 _TASK_ONLY = f"V1 leads in every pair in the task, and no region leads at rest; {_LEADS}"
