@@ -54,6 +54,12 @@ def boldflow(*arguments, succeeds=True, **options):
     return output
 
 
+def snakemake(*arguments, **options):
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr[-4000:]
+
+
 def planned_outputs(folder, **options):
     """The first output of each job that a run would start."""
     return set(

@@ -3,7 +3,6 @@
 import os
 import signal
 import subprocess
-import sys
 import time
 from contextlib import suppress
 
@@ -14,25 +13,13 @@ from bids import BIDSLayout
 
 from boldflow.io.output import read_table
 from boldflow.simulate.task_cohort import CENTRES
-from support import BOLDFLOW, ROOT, boldflow, plan_of, table_bytes
+from support import BOLDFLOW, ROOT, boldflow, plan_of, snakemake, table_bytes
 
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tiny")
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--cores",
-        "2",
-        "--directory",
-        folder,
-        "--configfile",
-        "config/tiny.yaml",
-    ]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr[-4000:]
+    snakemake("--directory", folder, "--configfile", "config/tiny.yaml", cwd=ROOT)
     return folder / "results/tiny"
 
 

@@ -5,8 +5,6 @@ import json
 import os
 import re
 import shutil
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -15,7 +13,7 @@ from filelock import FileLock
 
 from boldflow import estimate
 from boldflow.io.output import read_table
-from support import ROOT, boldflow, led_series, planned_outputs, write_config, write_study
+from support import ROOT, boldflow, led_series, planned_outputs, snakemake, table_bytes, write_config, write_study
 
 METHODS = ["di", "granger"]
 DOWNSTREAM = {
@@ -76,6 +74,15 @@ def test_a_second_run_does_nothing_even_after_a_reinstall(finished):
     assert "Nothing to be done" in boldflow("run", folder, env=environment)
 
 
+def test_jobs_that_share_no_python_give_the_same_tables(finished, tmp_path):
+    folder, _, environment = finished
+    shutil.copytree(folder / "data", tmp_path / "data")
+    shutil.copy(folder / "config.yaml", tmp_path)
+    tables = [f"results/tables/{name}.tsv" for name in ("group", "estimates", "claims")]
+    boldflow("run", tmp_path, *tables, "--cores", 2, "--no-hooks", env=environment)
+    assert table_bytes(tmp_path / "results") == table_bytes(folder / "results")
+
+
 def test_an_option_reruns_only_its_method(study):
     folder, _, environment = study
     write_config(folder, methods=METHODS, options={"granger": {"lags": 3}})
@@ -128,17 +135,7 @@ def test_import_as_a_module(tmp_path, rng):
     )
     module = f'module flow:\n    snakefile: "{ROOT}/workflow/Snakefile"\n    config: config["inner"]\n'
     (tmp_path / "Snakefile").write_text(module + "use rule * from flow as flow_*\n")
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--cores",
-        "2",
-        "inner/tables/group.tsv",
-        "--configfile",
-        "outer.yaml",
-    ]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    snakemake("inner/tables/group.tsv", "--configfile", "outer.yaml", cwd=tmp_path)
     assert len(read_table(tmp_path / "inner/tables/group.tsv")) == 6
 
 

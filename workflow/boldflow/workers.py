@@ -1,5 +1,6 @@
 """Pythons that run one job's script after another, since importing the libraries costs more than most jobs."""
 
+import atexit
 import gc
 import os
 import runpy
@@ -17,6 +18,7 @@ class Workers:
 
     def __init__(self) -> None:
         self._idle: SimpleQueue[tuple[subprocess.Popen[bytes], Connection]] = SimpleQueue()
+        atexit.register(self._end)
 
     def run(self, script: str) -> None:
         """Act as `python script` would, and raise `CalledProcessError` if it fails."""
@@ -30,6 +32,13 @@ class Workers:
                 raise subprocess.CalledProcessError(process.returncode, script) from None
         else:
             self._idle.put((process, connection))
+
+    def _end(self) -> None:
+        """Only the children that a process waits for count towards its measured time and memory."""
+        while not self._idle.empty():
+            process, connection = self._idle.get()
+            connection.close()
+            process.wait()
 
     def _free(self) -> tuple["subprocess.Popen[bytes]", Connection]:
         try:

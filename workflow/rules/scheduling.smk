@@ -16,7 +16,6 @@ onstart:
     limiter = scheduler.job_rate_limiter
     if limiter and (limiter.max_jobs, limiter.timespan) == DEFAULT_RATE:
         scheduler.job_rate_limiter = None
-
     if workflow.local_exec and workflow.is_main_process:
         # Each choice looks at every input of every ready job.
         scheduler.subsample = scheduler.subsample or 20 + workflow.cores
