@@ -21,7 +21,7 @@ MOST_JOINT = 12
 EXTRAS = ["low", "high", "converged", "spectral_radius", "explained", "rate", "implied_di", "exact_di"]
 SUMMARY = (
     "The discrete dynamic causal model (Wang et al. 2017) was fitted by Whittle's likelihood, with the "
-    "`{response}` haemodynamic response; direction was the Wald test of |A21| − |A12|."
+    "“{response}” haemodynamic response; direction was the Wald test of |A21| − |A12|."
 )
 
 

@@ -26,7 +26,7 @@ FIGURES = {
         "matrices",
         "All pairs, by method",
         "Group means: net flow from the row to the column, or strength for undirected methods. A dot "
-        "marks an arrow, or a link for undirected methods.",
+        "marks an arrow, or, among up to 30 regions, a link of an undirected method.",
     ),
     "subjects": Entry(
         "study",

@@ -28,7 +28,8 @@ def network(table: pd.DataFrame, spec: dict[str, Any]) -> Figure:
             rows = rows[rows.verdict == "drives"]
         named = {*rows.source, *rows.target}
         _circle(panel, rows, [region for region in spec["regions"] if small or region in named])
-        panel.set_title(method + (f", {short(condition)}" if len(spec["conditions"]) > 1 else ""))
+        title = method + (f", {short(condition)}" if len(spec["conditions"]) > 1 else "")
+        panel.set_title(title if (rows.verdict == "drives").any() else f"{title}: no arrow")
     return figure
 
 
@@ -60,8 +61,6 @@ def _circle(axes: Axes, rows: pd.DataFrame, regions: list[str]) -> None:
                 start, end, connectionstyle=f"arc3,rad={bend}", mutation_scale=13, shrinkA=5, shrinkB=5, **look
             )
         )
-    if not (rows.verdict == "drives").any():
-        axes.text(0, 0, "no arrow", ha="center", va="center", color=style.GREY, bbox={"color": "white", "pad": 2})
     axes.set(xlim=(-1.75, 1.75), ylim=(-1.6, 1.6) if crowded else (-1.35, 1.35), aspect="equal")
     axes.axis("off")
 

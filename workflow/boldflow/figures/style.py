@@ -145,10 +145,10 @@ def evidence_axis(axes: Axes) -> None:
     axes.annotate(
         "p = 0.05",
         (1, -np.log10(0.05)),
-        (0, 2),
+        (2, 0),
         axes.get_yaxis_transform(),
         "offset points",
-        ha="right",
+        va="center",
         color=GREY,
         fontsize=7,
     )

@@ -44,7 +44,7 @@ def claim(figure: str, text: str, published: str, rule: str) -> Callable[[Rule],
     return register
 
 
-def _span(values: pd.Series, form: str = ".2f") -> str:
+def _span(values: pd.Series, form: str = "z.2f") -> str:
     low, high = format(values.min(), form), format(values.max(), form)
     return low if low == high else f"{low} to {high}"
 

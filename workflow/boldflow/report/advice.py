@@ -29,11 +29,9 @@ def advice(methods: list[str], conditions: int) -> dict[str, Any]:
     shown = [m for m in dict.fromkeys([*methods, NETWORK]) if METHODS[m].directed and m in set(scores.method)]
     accuracy = scores[scores.runs == 1].pivot(index="method", columns="dataset", values="direction_accuracy").loc[shown]
     steps = {
-        "Add `network` to `methods`: it finds direct links, and does not rest on lags.": NETWORK not in methods,
-        (
-            "With one condition, a lag may be vascular. Compare two conditions, or cut the run with `study.split`."
-        ): conditions < 2,
-        "Add `di`: it is the lag method whose false-alarm rate holds when regions share a signal.": "di" not in methods,
+        "Add network to the methods: it finds direct links, and does not rest on lags.": NETWORK not in methods,
+        "With one condition, a lag may be vascular. Compare two, or cut the run with study.split.": conditions < 2,
+        "Add di: it is the lag method whose false-alarm rate holds when regions share a signal.": "di" not in methods,
     }
     return {
         "datasets": list(accuracy.columns),

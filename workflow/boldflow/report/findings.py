@@ -59,7 +59,7 @@ def answer(group: pd.DataFrame, leading: list[str], conditions: list[str]) -> li
         statements.append(
             Statement(
                 "No direction is claimed.",
-                "None of the chosen methods can lead a report on direction; add `di` or `network`.",
+                "None of the chosen methods can lead a report on direction; add di or network.",
             )
         )
     elif not METHODS[first].trusted:

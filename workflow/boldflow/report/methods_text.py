@@ -21,7 +21,7 @@ REFERENCES = {
     ),
     "Haufe et al. 2013": (
         "Haufe S, Nikulin VV, Müller KR, Nolte G (2013). A critical assessment of connectivity measures for "
-        "EEG data. NeuroImage 64, 120–133."
+        "EEG data: a simulation study. NeuroImage 64, 120–133."
     ),
     "Hyvärinen and Smith 2013": (
         "Hyvärinen A, Smith SM (2013). Pairwise likelihood ratios for estimation of non-Gaussian structural "
@@ -32,13 +32,17 @@ REFERENCES = {
         "information. IEEE Trans Inf Theory 59, 6220–6242."
     ),
     "Schreiber 2000": "Schreiber T (2000). Measuring information transfer. Phys Rev Lett 85, 461–464.",
-    "Wang 2017": "Wang Z (2017). PhD thesis, Michigan State University.",
+    "Wang 2017": (
+        "Wang Z (2017). Brain connectivity analysis using information theory and statistical signal processing. "
+        "PhD thesis, Michigan State University."
+    ),
     "Wang et al. 2016": (
         "Wang Z, Alahmadi A, Zhu DC, Li T (2016). Causality analysis of fMRI data based on the directed "
         "information theory framework. IEEE Trans Biomed Eng 63(5), 1002–1015."
     ),
     "Wang et al. 2017": (
-        "Wang Z et al. (2017). Discrete dynamic causal modeling and its relationship with directed information."
+        "Wang Z, Zheng Y, Zhu DC, Ren J, Li T (2017). Discrete dynamic causal modeling and its relationship with "
+        "directed information."
     ),
 }
 
