@@ -177,7 +177,7 @@ if __name__ == "__main__":
         for comparison in (granger, di_kt, di, bandwidths, ddcm, network, granger_maps):
             for work, peer, ours, theirs, agreement in comparison():
                 print(
-                    f"| {work} | {duration(ours)} | {peer} | {duration(theirs)} | {theirs / ours:,.0f}× | "
+                    f"| {work} | {duration(ours)} | {peer} | {duration(theirs)} | {int(theirs / ours):,}× | "
                     f"{agreement} |",
                     flush=True,
                 )

@@ -149,10 +149,8 @@ def test_whittle_gradient_equals_finite_differences(rng, convolved):
     model = Whittle(pieces, sampled_response(2.0), (0, 0.5), convolved)
     theta = model.start(0.4) + 0.03 * rng.standard_normal(len(model.start(0.4)))
     steps = 1e-6 * np.eye(len(theta))
-    numeric = [
-        (model.evaluate(theta + step, False)[0] - model.evaluate(theta - step, False)[0]) / 2e-6 for step in steps
-    ]
-    np.testing.assert_allclose(model.evaluate(theta, True)[1], numeric, rtol=1e-4, atol=1e-4)
+    numeric = [(model.evaluate(theta + step)[0] - model.evaluate(theta - step)[0]) / 2e-6 for step in steps]
+    np.testing.assert_allclose(model.evaluate(theta)[1], numeric, rtol=1e-4, atol=1e-4)
 
 
 def test_bridge_to_continuous_time():

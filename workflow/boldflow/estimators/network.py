@@ -56,11 +56,11 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     # With constant coupling, the residual of each target on its source has an even spread. Check that it has;
     # without skew either region may be the source.
     views = (values, _innovations(signals))
-    uneven = np.mean([_spreads(view, linked, np.zeros_like(linked)) for view in views], axis=0)
+    uneven = np.mean([_spreads(view, linked) for view in views], axis=0)
     if uneven[linked & ((found.net >= 0) | (not skewed))].mean() > max(
         VARYING_SPREAD, 1 / np.sqrt(volumes[linked].sum() / 2)
     ):
-        spread = np.mean([_spreads(view, linked, linked) for view in views], axis=0)
+        spread = np.mean([_spreads_given_neighbours(view, linked) for view in views], axis=0)
         found.net = (spread - spread.T) * np.sqrt(volumes)
         found.p[:] = 1
         found.notes = [(linked, "coupling varies in time, which reverses the skew rule: the direction is a guess")]
@@ -72,11 +72,19 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     return found
 
 
-def _spreads(values: Array, linked: Array, held_fixed: Array) -> Array:
+def _spreads(values: Array, linked: Array) -> Array:
+    spread = np.zeros(linked.shape)
+    for target, near in enumerate(linked):
+        spread[near, target] = orientation.spread_with_source(values[:, near], values[:, [target]])
+    return spread
+
+
+def _spreads_given_neighbours(values: Array, linked: Array) -> Array:
     spread = np.zeros(linked.shape)
     for source, target in np.argwhere(linked):
-        others = held_fixed[target] & (np.arange(len(linked)) != source)
-        spread[source, target] = orientation.spread_with_source(values[:, source], values[:, target], values[:, others])
+        others = linked[target] & (np.arange(len(linked)) != source)
+        pair = regress_out(values[:, [source, target]], values[:, others])
+        spread[source, target] = orientation.spread_with_source(*pair.T)
     return spread
 
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from boldflow.arrays import Array, regress_out
 
+_RATIO_POWERS = np.linspace(1, -1, 400)
+
 
 def standard(values: Array) -> Array:
     centred = values - values.mean(axis=0)
@@ -12,7 +14,8 @@ def standard(values: Array) -> Array:
 
 def covariance_of_mean(terms: Array, window: int) -> Array:
     """Newey–West: the covariance of the columns' means, when volumes within `window` depend on each other."""
-    running = np.cumsum(np.pad(terms - terms.mean(axis=0), ((window, window - 1), (0, 0))), axis=0)
+    margin = np.zeros((window, terms.shape[1]))
+    running = np.cumsum(np.concatenate([margin, terms - terms.mean(axis=0), margin[1:]]), axis=0)
     sums = running[window:] - running[:-window]
     return sums.T @ sums / (window * len(terms) * max(len(terms) - window, 1))
 
@@ -50,18 +53,28 @@ def misfit_as_source(x: Array, y: Array, window: int) -> float:
     r = np.mean(x * y)
     terms = np.column_stack([x**3 - 3 * x, x * x * y - 2 * r * x - y, x * y * y - 2 * r * y - x])
     least = 0.8 * max(abs(r), 0.05)
-    ratios = np.copysign(np.geomspace(least, 1 / least, 400), r)
-    contrasts = np.eye(2, 3, 1) - ratios[:, None, None] * np.eye(2, 3)
-    gaps = contrasts @ terms.mean(axis=0)
-    covariance = contrasts @ covariance_of_mean(terms, window) @ contrasts.transpose(0, 2, 1) + 1e-15 * np.eye(2)
-    return float((gaps * np.linalg.solve(covariance, gaps[..., None])[..., 0]).sum(axis=1).min())
+    ratios = np.copysign(least**_RATIO_POWERS, r)
+    means, covariance = terms.mean(axis=0), covariance_of_mean(terms, window)
+    first, second = (means[k + 1] - ratios * means[k] for k in (0, 1))
+
+    def between_gaps(j: int, k: int) -> Array:
+        crossed = covariance[j, k + 1] + covariance[j + 1, k]
+        return covariance[j + 1, k + 1] - ratios * crossed + ratios**2 * covariance[j, k]
+
+    # The first gap, and the second given the first: quicker than a solve for each ratio.
+    variance, shared = np.maximum(between_gaps(0, 0), 1e-15), between_gaps(0, 1)
+    remaining = np.maximum(between_gaps(1, 1) - shared**2 / variance, 1e-15)
+    return float(np.min(first**2 / variance + (second - first * shared / variance) ** 2 / remaining))
 
 
-def spread_with_source(source: Array, target: Array, others: Array) -> float:
-    """How the target's residual grows with the source's size: about 0, unless their coupling varies in time."""
-    source = standard(regress_out(source, others))
-    residual = standard(regress_out(target, np.column_stack([source, others])))
-    return float(np.mean(standard(np.log(np.cosh(source))) * standard(np.log(np.cosh(residual)))))
+def spread_with_source(sources: Array, targets: Array) -> Array:
+    """Column by column, how the target's residual grows with the source's size.
+
+    That is about 0, unless their coupling varies in time.
+    """
+    sources = standard(sources)
+    residuals = standard(targets - sources * np.mean(sources * targets, axis=0))
+    return np.mean(standard(np.log(np.cosh(sources))) * standard(np.log(np.cosh(residuals))), axis=0)
 
 
 def skew_comes_from_spikes(values: Array) -> bool:

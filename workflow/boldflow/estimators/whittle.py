@@ -6,6 +6,7 @@ damping finds the optimum, and its information matrix gives the intervals.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ class Whittle:
         return self._coefficients([run[p.start : p.start + len(p.values)] for run, p in zip(whole, self.pieces)])
 
     def unpack(self, theta: Array) -> tuple[Array, Array, Array, Array]:
-        coupling, lower, noise, weights = np.split(theta, self.splits)
+        coupling, lower, noise, weights = (theta[start:stop] for start, stop in pairwise([0, *self.splits, None]))
         factor = np.zeros((self.regions, self.regions))
         factor[self.lower] = lower
         return (
@@ -86,8 +87,8 @@ class Whittle:
         coupling = persistence * np.eye(self.regions)
         return np.concatenate([coupling.ravel(), factor[self.lower], np.sqrt(0.2 * np.diag(cross)), weights])
 
-    def evaluate(self, theta: Array, derivatives: bool) -> tuple[float, Array, Array]:
-        """The negative log posterior and, if asked for, its gradient and Fisher information."""
+    def evaluate(self, theta: Array) -> tuple[float, Array, Array]:
+        """The negative log posterior, its gradient and the Fisher information."""
         coupling, factor, noise, weights = self.unpack(theta)
         identity = np.eye(self.regions)
         transfer = np.linalg.inv(self.z[:, None, None] * identity - coupling)
@@ -106,8 +107,6 @@ class Whittle:
         # A gamma(2) prior on each noise amplitude keeps it off zero, where scoring loses its curvature and crawls.
         cost -= np.log(np.maximum(theta[self.amplitudes], 1e-300)).sum()
         gradient, information = np.zeros(len(theta)), np.zeros((len(theta), len(theta)))
-        if not derivatives:
-            return float(cost), gradient, information
 
         # Each parameter changes the spectrum by u v* + v u*, where u and v are columns of these few vectors.
         n, unit = self.regions, np.broadcast_to(identity, seen.shape)
@@ -143,17 +142,19 @@ class Whittle:
 
     def fit(self) -> StateSpaceFit:
         theta, converged = self.start(0.4), False
-        cost, gradient, information = self.evaluate(theta, True)
+        cost, gradient, information = self.evaluate(theta)
         damping = 1e-2
         for _ in range(MOST_ITERATIONS):
             metric = np.diag(information)
             step = -np.linalg.solve(information + np.diag(damping * metric + 1e-9), gradient)
             stable = spectral_radius(self.unpack(theta + step)[0]) < 1
-            gain = cost - self.evaluate(theta + step, False)[0] if stable else -np.inf
+            # Most steps are taken, so their derivatives are worked out along with their cost.
+            tried = self.evaluate(theta + step) if stable else (np.inf, gradient, information)
+            gain = cost - tried[0]
             promised = -gradient @ step - step @ information @ step / 2
             if gain > 0:
                 theta = theta + step
-                cost, gradient, information = self.evaluate(theta, True)
+                cost, gradient, information = tried
             # A log likelihood within 0.001 of the optimum is a twentieth of a standard error away from it.
             if stable and promised < 1e-3 and gradient @ (gradient / (metric + 1e-9)) < 0.01:
                 converged = True
