@@ -75,13 +75,9 @@ def ddcm_vs_di(table: pd.DataFrame, spec: dict[str, Any]) -> Figure:
     fits, formula = table[table.method == "ddcm"], axes[0, -1]
     formula.axline((0, 0), slope=1, color=style.GREY, linewidth=0.7)
     formula.scatter(fits.get("exact_di", []), fits.get("implied_di", []), 7, colour(1), alpha=0.7, linewidths=0)
-    formula.set(
-        title="DI of the fitted model",
-        xlabel="exact rate (bits a volume)",
-        ylabel="½ log₂(1 + cA²)",
-        xlim=(0, 0.6),
-        ylim=(0, 0.6),
-    )
+    formula.set(title="DI of the fitted model", xlabel="exact rate (bits a volume)", ylabel="½ log₂(1 + cA²)")
+    formula.set_xlim(left=0)
+    formula.set_ylim(bottom=0)
     return figure
 
 

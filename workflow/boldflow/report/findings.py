@@ -101,17 +101,18 @@ def answer(group: pd.DataFrame, leading: list[str], conditions: list[str]) -> li
             )
             title = METHODS[method].title
             lead = f"In {condition}, by {title}:" if len(conditions) > 1 else f"By {title}:"
+            linked = f"{links:,} of {counted(pairs, 'pair')} {'is' if links == 1 else 'are'} linked"
             if (rows.verdict == "untestable").all():
                 text = f"nothing could be tested ({rows.note.iloc[0]})."
             elif not METHODS[method].directed:
-                text = f"{links} of {counted(pairs, 'pair')} are linked."
+                text = f"{linked}."
             elif len(found):
                 text = _sentence(found) + f" Linked with no direction shown: {counted(links, 'further pair')}." * bool(
                     links
                 )
             else:
                 text = "the data cannot decide who drives whom" + (
-                    f"; {links:,} of {counted(pairs, 'pair')} are linked, with no direction shown." if links else "."
+                    f"; {linked}, with no direction shown." if links else "."
                 )
             statements.append(Statement(lead, text))
     statements += _direct_arrows(group, len(conditions) > 1)
