@@ -11,7 +11,7 @@ class Entry(NamedTuple):
     caption: str
 
 
-_GAMMA = "The band is |γ| ≤ 0.1, within which the paper names no driver."
+_GAMMA = "Where γ is drawn, the band is |γ| ≤ 0.1: there the paper names no driver."
 _POINTS = "A point is a subject, and a bar the median."
 FIGURES = {
     "network": Entry(

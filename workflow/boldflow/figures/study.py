@@ -123,7 +123,8 @@ def subjects(table: pd.DataFrame, spec: dict[str, Any]) -> Figure:
             alpha=0.8,
         )
         axes.plot([rows.low.iloc[0], rows.high.iloc[0]], [centre] * 2, color=style.INK, solid_capstyle="butt")
-        axes.plot(rows.effect.iloc[0], centre, "|", color=style.INK, markersize=8, markeredgewidth=1.4)
+        if len(rows) > 1:  # one subject's mean would only hide its point
+            axes.plot(rows.effect.iloc[0], centre, "|", color=style.INK, markersize=8, markeredgewidth=1.4)
     axes.axvline(0, color=style.GREY, linewidth=0.7, zorder=0)
     axes.set_yticks(range(len(pairs)), [short(pair, 44) for pair in pairs])
     meaning = "; above 0 the first region leads" if about.directed else ""
