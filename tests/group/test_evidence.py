@@ -24,19 +24,20 @@ def tables(runs):
 
 def test_delays_make_arrows_but_no_sturdy_one(rng):
     found = [checked(tables(cohort(Recipe(noise_spread=0.8), rng)[0])) for _ in range(4)]
-    assert all(len(own.arrows) for own in found)
-    assert sum(own.summary.sturdy.item() > 0 for own in found) <= 1
-    assert np.median([own.summary.latency_share.item() for own in found]) > 0.9
+    assert all(len(evidence.arrows) for evidence in found)
+    assert sum(evidence.summary.sturdy.item() > 0 for evidence in found) <= 1
+    assert np.median([evidence.summary.latency_share.item() for evidence in found]) > 0.9
 
 
 def test_planted_links_are_sturdy(rng):
+    """Over 60 seeds, a cohort had 2.6 right sturdy arrows (SD 0.8), and 1 of 159 was wrong. The bounds leave 3.5 SD."""
     right = []
     for _ in range(4):
         runs, links = cohort(Recipe(links=4, neural_s=2), rng)
         sturdy = checked(tables(runs)).arrows.query("grade == 'sturdy'")
         right += links[sturdy.source.astype(int), sturdy.target.astype(int)].tolist()
-    assert sum(right) >= 8
-    assert np.mean(right) >= 0.9
+    assert sum(right) >= 5
+    assert len(right) - sum(right) <= 1
 
 
 def test_the_delay_that_reverses_an_arrow_is_the_planted_one(rng):

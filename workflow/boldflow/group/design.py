@@ -89,7 +89,7 @@ def model_design(people: pd.DataFrame, terms: Sequence[Term], references: Mappin
     matrix[complete] = built.to_numpy(dtype=float)
 
     parts = [re.findall(r"v(\d+)(?:\[(T\.)?(\d+)\])?", name) for name in built.columns]
-    owners = [tuple(variables[int(number)] for number, _, _ in own) for own in parts]
+    owners = [tuple(variables[int(number)] for number, _, _ in factors) for factors in parts]
     labels = [":".join(variable.label for variable in term) for term in owners]
     if len(used) < built.shape[1] + 2:
         raise InputError(
@@ -109,10 +109,10 @@ def model_design(people: pd.DataFrame, terms: Sequence[Term], references: Mappin
         categories = [data[f"v{variables.index(variable)}"].codes for variable in term if variable in levels]
         cells = np.zeros(len(people))
         cells[complete] = np.unique([np.zeros(len(used)), *categories], axis=1, return_inverse=True)[1].ravel()
-        own, note = [column for column, owner in enumerate(owners) if owner == term], _held_at(term, terms, levels)
-        if len(own) > 1:
-            contrasts.append(Contrast(labels[own[0]], unit[own], cells, complete, note))
-        contrasts += [Contrast(":".join(name(*p) for p in parts[c]), unit[[c]], cells, complete, note) for c in own]
+        places, note = [column for column, owner in enumerate(owners) if owner == term], _held_at(term, terms, levels)
+        if len(places) > 1:
+            contrasts.append(Contrast(labels[places[0]], unit[places], cells, complete, note))
+        contrasts += [Contrast(":".join(name(*p) for p in parts[c]), unit[[c]], cells, complete, note) for c in places]
     return Design(matrix, contrasts)
 
 

@@ -139,7 +139,7 @@ def from_table(estimates: Any) -> Generator[SubjectEstimates, None, None]:
             table = table.assign(**{name: as_numbers(table[[name]])[:, 0]})
     conditions = sorted(table.condition.unique(), key=lambda name: str(name).lower().startswith("rest"))
     for method in table.method.unique():
-        rows = table if (own := table.method == method).all() else table[own]
+        rows = table if (chosen := table.method == method).all() else table[chosen]
         facts = METHODS.get(method) or Method(str(method), "", "net" if rows.net.notna().any() else "link", "")
         ends = rows[["source", "target"]].drop_duplicates().itertuples(index=False, name=None)
         pairs = [(source, target) for source, target in ends if source != target]
@@ -154,8 +154,8 @@ def _by_subjects(rows: pd.DataFrame) -> Iterator[tuple[list[str], Array, pd.Data
     labels = sorted(rows.subject.unique(), key=lambda label: natural_order(str(label)))
     owners, step = _places(rows.subject, pd.Index(labels)), max(1, ROWS_AT_ONCE * len(labels) // len(rows))
     for start in range(0, len(labels), step):
-        own = np.flatnonzero((owners >= start) & (owners < start + step))
-        yield list(map(str, labels[start : start + step])), owners[own] - start, rows.iloc[own]
+        block = np.flatnonzero((owners >= start) & (owners < start + step))
+        yield list(map(str, labels[start : start + step])), owners[block] - start, rows.iloc[block]
 
 
 def _places(labels: pd.Series, known: pd.Index) -> Array:

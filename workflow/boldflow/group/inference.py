@@ -36,17 +36,17 @@ def each_unit(
     permuted = [EachMeasure(flips) for _ in design.contrasts]
     for values in _blocks(estimates, units, conditions, design):
         model = LinearModel(design.matrix, values)
-        for contrast, own, tally in zip(design.contrasts, parts, permuted):
+        for contrast, blocks_done, tally in zip(design.contrasts, parts, permuted):
             test, compared = model.test(contrast.weights, contrast.cells), contrast.compared
             tally.add(test)
             columns = {"n": model.present[:, compared].sum(axis=1), "effect": test.effect, "p": test.p}
             columns |= {"se": test.error, "df": test.freedom, "spread": test.spread}
             if ranks:
                 columns["p_rank"] = rank_test(values[compared], contrast.cells[compared])
-            own.append(columns)
+            blocks_done.append(columns)
 
-    for contrast, own, tally in zip(design.contrasts, parts, permuted):
-        found = {name: np.concatenate([part[name] for part in own]) for name in own[0]}
+    for contrast, blocks_done, tally in zip(design.contrasts, parts, permuted):
+        found = {name: np.concatenate([part[name] for part in blocks_done]) for name in blocks_done[0]}
         tested = np.where(np.isnan(found["p"]), np.nan, 1)
         if len(flips):
             found["p_perm"], found["p_fwe"] = tally.p()
@@ -76,11 +76,11 @@ def whole_brain(
     for values in _blocks(estimates, units, conditions, design):
         model = LinearModel(design.matrix, values)
         seen |= model.present.any(axis=0)
-        for contrast, tally, own in zip(design.contrasts, tallies, sizes):
+        for contrast, tally, squares in zip(design.contrasts, tallies, sizes):
             tally.add(model, test := model.test(contrast.weights, contrast.cells))
-            own.append((test.effect**2 - test.error**2 if len(contrast.weights) == 1 else test.effect)[test.p >= 0])
-    for contrast, tally, own in zip(design.contrasts, tallies, sizes):
-        size, p = np.concatenate(own), tally.p() if len(flips) else np.nan
+            squares.append((test.effect**2 - test.error**2 if len(contrast.weights) == 1 else test.effect)[test.p >= 0])
+    for contrast, tally, squares in zip(design.contrasts, tallies, sizes):
+        size, p = np.concatenate(squares), tally.p() if len(flips) else np.nan
         effect = max(size.mean(), 0) ** (0.5 if len(contrast.weights) == 1 else 1) if len(size) else np.nan
         row = {"source": "", "target": "", "n": (seen & contrast.compared).sum(), "effect": effect}
         yield pd.DataFrame([row | dict.fromkeys(["p", "q", "p_perm", "q_perm", "p_fwe"], p)])

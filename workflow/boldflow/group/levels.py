@@ -51,9 +51,11 @@ def region_units(estimates: SubjectEstimates) -> Units:
 
 def network_units(estimates: SubjectEstimates, networks: Mapping[Any, Any]) -> Units:
     """The mean over the pairs from one network to another. Within a network, flows cancel, so only strengths count."""
-    own = {region_key(str(region)): str(network) for region, network in networks.items() if pd.notna(network)}
-    names = pd.Index(list(own.values())).unique()
-    first, second = (names.get_indexer([own.get(region_key(str(name))) for name in end]) for end in _ends(estimates))
+    network_of = {region_key(str(region)): str(network) for region, network in networks.items() if pd.notna(network)}
+    names = pd.Index(list(network_of.values())).unique()
+    first, second = (
+        names.get_indexer([network_of.get(region_key(str(name))) for name in end]) for end in _ends(estimates)
+    )
     pairs = np.flatnonzero((first >= 0) & (second >= 0) & ((first != second) | (not estimates.facts.directed)))
     first, second = first[pairs], second[pairs]
     blocks, measure = np.unique(np.minimum(first, second) * len(names) + np.maximum(first, second), return_inverse=True)

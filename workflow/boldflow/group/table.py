@@ -107,14 +107,14 @@ def group_test(
 
     tables, comparisons = [], None if comparisons is None else list(comparisons)
     with one_thread():
-        for own in [estimates] if isinstance(estimates, SubjectEstimates) else from_table(estimates):
-            designs = {} if participants is None else designs_of(by_subject(participants, own.subjects), options)
-            flips = sign_flips(len(own.subjects), permutations, np.random.default_rng(child_seed(seed, "flips")))
-            units = _units(own, level, networks or {})
+        for of_method in [estimates] if isinstance(estimates, SubjectEstimates) else from_table(estimates):
+            designs = {} if participants is None else designs_of(by_subject(participants, of_method.subjects), options)
+            flips = sign_flips(len(of_method.subjects), permutations, np.random.default_rng(child_seed(seed, "flips")))
+            units = _units(of_method, level, networks or {})
             families = [
                 family
-                for question in questions_of(own, designs, comparisons, options)
-                for family in families_of(own, level, units, question, flips, pooled, alpha)
+                for question in questions_of(of_method, designs, comparisons, options)
+                for family in families_of(of_method, level, units, question, flips, pooled, alpha)
             ]
             tried = sum(family.p.notna().any() for family in families)
             tables += [family.assign(q_study=np.minimum(family.q * tried, 1)) for family in families]

@@ -16,7 +16,7 @@ def motion_figures(effects: Array, motion: Array) -> pd.DataFrame:
     """A row for each column of (people, arrows). `without_motion` is the effect's share that a line leaves at 0."""
     known = np.isfinite(effects) & np.isfinite(motion)[:, None]
     both = [pd.DataFrame(np.where(known, values, np.nan)) for values in (effects, motion[:, None])]
-    (effect, moved), ranks = both, [own.rank() for own in both]
+    (effect, moved), ranks = both, [table.rank() for table in both]
     n = np.where((known.sum(axis=0) >= LEAST_PEOPLE) & (moved.std() > 0), known.sum(axis=0), np.nan)
 
     def covariance(first: pd.DataFrame, second: pd.DataFrame) -> pd.Series:

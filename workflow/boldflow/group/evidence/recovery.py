@@ -1,4 +1,4 @@
-"""Would we have seen it? Links are planted in the study's own series, once those have been made unrelated."""
+"""Would we have seen it? Links are planted in the study's series, once those have been made unrelated."""
 
 from dataclasses import replace
 from typing import Any
@@ -21,7 +21,7 @@ _PAIRS = [(f"{name} source", f"{name} target") for name in STRENGTHS]
 
 
 def planted(signals: Signals, rng: np.random.Generator) -> Signals:
-    """A linked pair of each strength. Each series is one of the person's own, turned in a circle by its own amount."""
+    """A linked pair of each strength. Each series is one of the person's, shifted in a circle by a different amount."""
     assert signals.tr
     count, strengths = len(signals.values), np.array(list(STRENGTHS.values()))
     picked = rng.permutation(np.resize(rng.permutation(signals.regions), 2 * len(_PAIRS)))
@@ -48,14 +48,14 @@ def recovery(
         studies = [[planted(person, rng) for person in cohort.sample] for _ in range(POOLED_DRAWS)]
     else:
         studies = [[planted(cohort.sample[draw % len(cohort.sample)], rng)] for draw in range(DRAWS)]
-    tables = [table for own in studies if (table := estimate_made_up(own, _PAIRS, method, options)) is not None]
+    tables = [table for people in studies if (table := estimate_made_up(people, _PAIRS, method, options)) is not None]
     if not tables:
         return dict.fromkeys(STRENGTHS, 0.0)
     if METHODS[method].pooled or cohort.people < LEAST_SUBJECTS:
         alone = np.mean([table.verdict == "drives" for table in tables], axis=0)
         return dict(zip(STRENGTHS, alone ** (1 if METHODS[method].pooled else cohort.people)))
     nets = np.transpose([table.net for table in tables])
-    return {name: _power(own, cohort.people, level) for name, own in zip(STRENGTHS, nets)}
+    return {name: _power(draws, cohort.people, level) for name, draws in zip(STRENGTHS, nets)}
 
 
 def _power(nets: Array, people: int, level: float) -> float:

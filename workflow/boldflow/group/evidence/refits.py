@@ -24,9 +24,11 @@ def delays_that_undo(
     pairs = list(zip(arrows.source, arrows.target))
     for draw in range(DRAWS_IF_LARGE if len(cohort.regions) > LARGE else DRAWS):
         person, delays = cohort.sample[draw % len(cohort.sample)], rng.normal(0, DELAY_SD, len(cohort.regions))
-        own = delays[cohort.regions.get_indexer(person.names)]
+        seconds_late = delays[cohort.regions.get_indexer(person.names)]
         asked = [pair for pair in pairs if set(pair) <= set(person.names)]
-        late, early = (estimate_made_up([_delayed(person, sign * own)], asked, method, options) for sign in (1, -1))
+        late, early = (
+            estimate_made_up([_delayed(person, sign * seconds_late)], asked, method, options) for sign in (1, -1)
+        )
         if late is not None and early is not None:
             change, apart = (late.net - early.net).reindex(pairs).to_numpy() / 2, delays[ends[0]] - delays[ends[1]]
             sums += np.where(np.isfinite(change), [change * apart, apart**2], 0)

@@ -18,11 +18,19 @@ from boldflow.stats.linear_models import LEAST_SUBJECTS
 # Of the ten bands. Without a filter they are 0.024 Hz wide, and the top ones hold little but noise.
 COHERENT, TIMED, TURNED = slice(0, 3), slice(0, 5), slice(1, 5)
 SLOW, FAST, NOISE = slice(0, 2), slice(3, 5), slice(-2, None)
-LONGEST_LEAD_S = 4.0
 LEAST_REGIONS = 4  # any three fit one shared input
-LEAST_PARTIAL, LEAST_EXCESS = 0.15, 0.05
+# The rule's thresholds come from no paper. They were set on the simulations of measurements/evidence.py.
+LEAST_PARTIAL, LEAST_EXCESS = 0.15, 0.05  # coherence
 CLEAR = 2.0  # standard errors
 FALSE_DISCOVERIES = 0.1
+UNLINKED_QUANTILE = 0.4  # of all pairs' coherence, where the fit of a shared input starts
+LOWER_TAIL = 0.025  # of a lead's 95% interval
+# These only keep the numerics stable.
+LONGEST_LEAD_S, LEAD_GRID_S = 4.0, 0.25
+NEWTON_STEPS, LONGEST_NEWTON_STEP_S = 2, 0.5
+RIDGE = 0.01  # on the diagonal of the coherency, before it is inverted
+LEAST_PRIVATE = 0.05  # variance that a region keeps even if it loads fully on the shared input
+LOADING_ROUNDS, LOADING_RIDGE = 40, 1e-3
 
 
 class Marks(NamedTuple):
@@ -41,8 +49,8 @@ def vessel_figures(spectra: GroupSpectra, sources: Array, targets: Array) -> pd.
     mean = spectra.mean()
     start = _leads(_coherency(mean)[TIMED][:, sources, targets], spectra.hz[TIMED])
 
-    def measure(own: Array) -> Array:
-        return np.array(_marks(own, spectra.hz, sources, targets, start))
+    def measure(cross_spectra: Array) -> Array:
+        return np.array(_marks(cross_spectra, spectra.hz, sources, targets, start))
 
     found, power = Marks(*measure(mean)), _power(mean).sum(axis=0)
     unknown = np.full((len(found), len(sources)), np.nan)
@@ -55,7 +63,7 @@ def vessel_figures(spectra: GroupSpectra, sources: Array, targets: Array) -> pd.
         {
             "correlation": np.abs(mean[:, sources, targets]).sum(axis=0) / np.sqrt(power[sources] * power[targets]),
             "lead_s": found.lead,
-            "lead_low": found.lead + stdtrit(spectra.folds - 1, 0.025) * errors.lead,
+            "lead_low": found.lead + stdtrit(spectra.folds - 1, LOWER_TAIL) * errors.lead,
             "partial_coherence": found.partial,
             "excess_z": excess if len(power) >= LEAST_REGIONS else np.nan,
             "smoother_z": z.smoother,
@@ -96,24 +104,25 @@ def _leads(coherency: Array, hz: Array, start: Array | None = None) -> Array:
     """The shift at which each column's bands agree most. `start` keeps a jackknife to one peak."""
     turn = 2 * np.pi * hz[:, None]
     if start is None:
-        shifts = np.linspace(-LONGEST_LEAD_S, LONGEST_LEAD_S, 33)
+        shifts = np.linspace(-LONGEST_LEAD_S, LONGEST_LEAD_S, round(2 * LONGEST_LEAD_S / LEAD_GRID_S) + 1)
         start = shifts[np.argmax(np.abs((coherency.T @ np.exp(-1j * turn * shifts)).real), axis=1)]
-    for _ in range(2):  # Newton's steps
+    for _ in range(NEWTON_STEPS):
         left = coherency * np.exp(-1j * turn * start)
-        start = start + np.clip((turn * left.imag).sum(axis=0) / ((turn**2 * left.real).sum(axis=0) + 1e-12), -0.5, 0.5)
+        step = (turn * left.imag).sum(axis=0) / ((turn**2 * left.real).sum(axis=0) + 1e-12)
+        start = start + np.clip(step, -LONGEST_NEWTON_STEP_S, LONGEST_NEWTON_STEP_S)
     return start
 
 
 def _marks(spectra: Array, hz: Array, sources: Array, targets: Array, leads: Array) -> Marks:
     coherency, power = _coherency(spectra), _power(spectra)
-    own = coherency[:, sources, targets]
-    precision = np.linalg.inv(coherency[COHERENT] + 1.01 * np.eye(spectra.shape[1]))
+    of_pairs = coherency[:, sources, targets]
+    precision = np.linalg.inv(coherency[COHERENT] + (1 + RIDGE) * np.eye(spectra.shape[1]))
     scale = np.sqrt(np.abs(np.einsum("bii->bi", precision)))
     partial = -precision[:, sources, targets] / scale[:, sources] / scale[:, targets]
 
     coherence = np.abs(coherency[COHERENT]).mean(axis=0)
     loadings = _shared_input(coherence)
-    private = np.sqrt(1.05 - loadings**2)
+    private = np.sqrt(1 + LEAST_PRIVATE - loadings**2)
     excess = (coherence - np.outer(loadings, loadings)) / np.outer(private, private)
 
     signal = np.maximum(power - power[NOISE].mean(axis=0), 1e-9)
@@ -121,21 +130,22 @@ def _marks(spectra: Array, hz: Array, sources: Array, targets: Array, leads: Arr
     smooth_signal = np.log(signal[SLOW].mean(axis=0) / signal[FAST].mean(axis=0))
     through_others = (coherency[TURNED] @ coherency[TURNED])[:, sources, targets]
     return Marks(
-        _leads(own[TIMED], hz[TIMED], leads),
-        (partial * np.exp(-1j * np.angle(own[COHERENT]))).real.mean(axis=0),
+        _leads(of_pairs[TIMED], hz[TIMED], leads),
+        (partial * np.exp(-1j * np.angle(of_pairs[COHERENT]))).real.mean(axis=0),
         excess[sources, targets],
         smooth[targets] - smooth[sources],
         smooth_signal[targets] - smooth_signal[sources],
-        (own[TURNED] * through_others.conj()).imag.sum(axis=0),
+        (of_pairs[TURNED] * through_others.conj()).imag.sum(axis=0),
     )
 
 
 def _shared_input(coherence: Array) -> Array:
     """Each region's loading on one input. Links only add coherence, so pairs that lie above the fit lose weight."""
     apart = ~np.eye(len(coherence), dtype=bool)
-    loadings = np.full(len(coherence), np.sqrt(np.quantile(coherence[apart], 0.4)))
-    for _ in range(40):
+    loadings = np.full(len(coherence), np.sqrt(np.quantile(coherence[apart], UNLINKED_QUANTILE)))
+    for _ in range(LOADING_ROUNDS):
         above = np.maximum(coherence - np.outer(loadings, loadings), 0)
         weights = apart / (1 + (above / LEAST_EXCESS) ** 2)
-        loadings = (loadings + np.minimum((weights * coherence) @ loadings / (weights @ loadings**2 + 1e-3), 1)) / 2
+        fitted = (weights * coherence) @ loadings / (weights @ loadings**2 + LOADING_RIDGE)
+        loadings = (loadings + np.minimum(fitted, 1)) / 2
     return loadings
