@@ -19,5 +19,5 @@ with job(snakemake) as settings, one_thread():
     found = list(check_study(group, settings, str(Path(snakemake.output.arrows).parent)))
     used = {name: settings[name] for name in ("alpha", "vascular_s", "seed")}
     for name, columns in (("arrows", ARROW_COLUMNS), ("summary", SUMMARY_COLUMNS)):
-        parts = [pd.DataFrame(columns=columns), *(getattr(own, name) for own in found)]
+        parts = [pd.DataFrame(columns=columns), *(getattr(evidence, name) for evidence in found)]
         write_tables(parts, snakemake.output[name], used)

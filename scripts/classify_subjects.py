@@ -13,7 +13,7 @@ snakemake: Any
 
 with job(snakemake) as settings:
     files, groups = settings.pop("files"), settings.pop("groups")
-    sets = {name: feature_matrix(own, settings["condition"], settings["pairs"]) for name, own in files.items()}
+    sets = {name: feature_matrix(paths, settings["condition"], settings["pairs"]) for name, paths in files.items()}
     none = pd.DataFrame(columns=["features", "classifier", "balanced_accuracy"])
     null = pd.concat([read_table(path) for path in snakemake.input.permutations] or [none])
     for table, path in zip(

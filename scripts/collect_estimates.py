@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from boldflow.connectivity.estimation import COLUMNS
+from boldflow.connectivity.pair_table import COLUMNS
 from boldflow.connectivity.registry import METHODS
 from boldflow.io.output import read_table, write_tables
 from boldflow.pipeline.jobs import job

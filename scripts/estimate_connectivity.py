@@ -2,17 +2,17 @@
 
 from typing import Any
 
-import pandas as pd
-
+from boldflow.connectivity.estimation import estimate
 from boldflow.connectivity.registry import METHODS
 from boldflow.io.output import write_table
 from boldflow.pipeline.jobs import job
-from boldflow.study.cleaned import load_conditions
-from boldflow.study.stages.estimation import estimate_conditions
+from boldflow.study.stages.estimation import runs_to_estimate
 
 snakemake: Any
 
 with job(snakemake) as settings:
-    table = pd.concat(estimate_conditions(load_conditions(*snakemake.input), **settings))
-    about = METHODS[settings["method"]]
+    method, pairs, options = settings["method"], settings["pairs"], settings["options"]
+    runs = runs_to_estimate(snakemake.input, method, pairs, options)
+    table = estimate(runs, method, seed=settings["seed"], pairs=pairs, pooled=settings["pooled"], **options)
+    about = METHODS[method]
     write_table(table, snakemake.output.estimates, settings, units={"value": about.unit, "net": about.net_unit})

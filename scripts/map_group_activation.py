@@ -20,7 +20,7 @@ with job(snakemake) as settings:
         for name, statistic in (("t", "t"), ("granger", "grangerZ")):
             rng = np.random.default_rng(settings["seed"])
             found = group_map(
-                [own[contrast][statistic] for own in maps], settings["cluster_p"], settings["sign_flips"], rng
+                [subject[contrast][statistic] for subject in maps], settings["cluster_p"], settings["sign_flips"], rng
             )
             write_image(found.t, found.grid, paths[name])
             write_image(found.p, found.grid, paths[f"{name}ClusterP"])

@@ -44,7 +44,7 @@ with job(snakemake) as settings, ExitStack() as open_files:
         n: settings[n] for n in ("alpha", "permutations", "seed")
     }
     units = {name: {"effect": METHODS[name].effect_unit, "value": METHODS[name].unit} for name in methods}
-    sources = ["/".join(Path(path).parts[-3:]) for own in settings["files"].values() for path in own.values()]
+    sources = ["/".join(Path(path).parts[-3:]) for paths in settings["files"].values() for path in paths.values()]
     for level in LEVELS:
         facts = {"estimates": sources} if level == "pair" else {}
         write_tables(rows(level), snakemake.output[level], used, units=units, level=level, **facts)

@@ -67,12 +67,12 @@ def test_real_fmriprep_confounds_lose_no_volume(data, name):
         read_confounds(data / "formats/fmriprep" / name, FORM), ["36p", "framewise_displacement"], name
     )
     assert chosen.shape[1] == 37
-    assert np.isfinite(chosen).all()
+    assert np.isfinite(chosen.to_numpy()).all()
 
 
 def test_early_fmriprep_names_and_a_first_row_of_gaps(saved):
     frame = read_confounds(saved("CSF\tWhiteMatter\tFramewiseDisplacement\n5\t7\tn/a\n6\t9\t0.9\n4\t8\t0.1\n"), FORM)
-    assert select_confounds(frame, ["wm_csf", "csf_derivative1_power2"], "").tolist() == [
+    assert select_confounds(frame, ["wm_csf", "csf_derivative1_power2"], "").to_numpy().tolist() == [
         [5, 7, 0],
         [6, 9, 1],
         [4, 8, 4],

@@ -13,38 +13,60 @@ if TYPE_CHECKING:
     from boldflow.connectivity.estimation import estimate
     from boldflow.dcm.state_space import to_continuous, to_discrete
     from boldflow.decoding.classifiers import LDABoost, LDANaiveBayes, RegularizedLDABoost, RidgeBaseline
-    from boldflow.decoding.cross_validation import classify
+    from boldflow.decoding.cross_validation import Classification, classify
     from boldflow.group.design import design_matrix
     from boldflow.group.evidence.from_series import check_evidence
+    from boldflow.group.evidence.grading import Evidence
     from boldflow.group.table import group_test
     from boldflow.io.timeseries import read_timeseries
+    from boldflow.pipeline.study import Study
+    from boldflow.report.findings import Finding
     from boldflow.signal.cleaning import clean
+    from boldflow.signal.record import Cleaning
+    from boldflow.signal.run import Run
+    from boldflow.study.readers import extract_regions, read_confounds, read_events, read_run
     from boldflow.study.results import read_estimates
 
 __version__ = "0.1.0"
 __all__ = [
+    "Classification",
+    "Cleaning",
+    "Evidence",
+    "Finding",
     "InputError",
     "InputWarning",
     "LDABoost",
     "LDANaiveBayes",
     "RegularizedLDABoost",
     "RidgeBaseline",
+    "Run",
+    "Study",
     "check_evidence",
     "classify",
     "clean",
     "dcm",
     "design_matrix",
     "estimate",
+    "extract_regions",
     "group_test",
     "plotting",
+    "read_confounds",
     "read_estimates",
+    "read_events",
+    "read_run",
     "read_timeseries",
     "to_continuous",
     "to_discrete",
 ]
 
 _HOMES = {
-    "classify": "decoding.cross_validation",
+    "Run": "signal.run",
+    "Cleaning": "signal.record",
+    "Study": "pipeline.study",
+    "Finding": "report.findings",
+    "Evidence": "group.evidence.grading",
+    **dict.fromkeys(["classify", "Classification"], "decoding.cross_validation"),
+    **dict.fromkeys(["read_run", "read_events", "read_confounds", "extract_regions"], "study.readers"),
     "group_test": "group.table",
     "check_evidence": "group.evidence.from_series",
     "dcm": "dcm",

@@ -8,13 +8,14 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from boldflow import __version__
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.errors import InputError, unknown
 from boldflow.pipeline import project
+from boldflow.pipeline.project import CONFIG
 
-CONFIG = "config.yaml"
 _METHOD_OPTIONS = "Any option of the method is a flag too, such as --lags 3, --surrogates 2000 or --given V5 SPC."
 _FORMAT_OPTIONS = "So are the file's: --layout, --header, --decimal, --encoding, --empty-rows, --sheet, --variable."
 
@@ -91,9 +92,9 @@ def _init(arguments: argparse.Namespace, rest: list[str]) -> None:
     folder = shlex.quote(str(arguments.dir))
     first = "Next:" if arguments.example else f"Edit it, then: boldflow check {folder} &&"
     if arguments.data:
-        from boldflow.study.survey import survey
+        from boldflow.study.drafting import draft_config
 
-        draft = survey(arguments.data)
+        draft = draft_config(arguments.data)
         text = draft.config(text[text.index("# di and lead") : text.index("\n# groups:")])
         print(*(f"{key:<11} {value}" for key, value in draft.told), sep="\n")
         needed = " and ".join(f"`{key}`" for key in draft.open_keys if key != "participants")
@@ -102,20 +103,10 @@ def _init(arguments: argparse.Namespace, rest: list[str]) -> None:
     print(f"Wrote {target}. {first} boldflow run {folder}")
 
 
-def _enter(folder: Path) -> None:
-    if not (folder / CONFIG).is_file():
-        raise InputError(f"{folder / CONFIG}: no such file; `boldflow init` writes one")
-    os.chdir(folder)
-
-
 def _check(arguments: argparse.Namespace, rest: list[str]) -> None:
+    from boldflow.pipeline.study import Study
 
-    from boldflow.pipeline.startup import show_plans
-    from boldflow.study.config.loading import FILE_KEY, load_config
-    from boldflow.study.planning import make_plans
-
-    _enter(arguments.dir)
-    show_plans(make_plans(load_config({FILE_KEY: CONFIG})), sys.stdout)
+    Study(arguments.dir).check()
     print("No faults found.")
 
 
@@ -125,7 +116,8 @@ def _run(arguments: argparse.Namespace, rest: list[str]) -> None:
     from boldflow.pipeline.launch import launch
     from boldflow.study.config.loading import FILE_KEY, load_config
 
-    _enter(arguments.dir)
+    project.require_config(arguments.dir)
+    os.chdir(arguments.dir)
     moved = [word.removeprefix("results=") for word in rest if word.startswith("results=")]
     results = Path(moved[-1] if moved else load_config({FILE_KEY: CONFIG}).results).expanduser()
     # Snakemake keeps only the last --config, so ours joins the user's.
@@ -168,7 +160,9 @@ def _estimate(arguments: argparse.Namespace, rest: list[str]) -> None:
             raise InputError(f"unexpected argument '{word}'; files come first, and options start with --")
         else:
             values.append(word)
-    options = {name: values[0] if len(values) == 1 else values or True for name, values in given.items()}
+    options: dict[str, Any] = {
+        name: values[0] if len(values) == 1 else values or True for name, values in given.items()
+    }
     form = {name: options.pop(name) for name in list(options) if name in TableFormat.model_fields}
     runs = [read_timeseries(path, **form) for path in arguments.files]
     try:

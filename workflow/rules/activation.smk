@@ -1,11 +1,12 @@
 rule map_activation:
     """One subject's GLM and Granger maps."""
     input:
-        scans=lambda w: MAIN.files_of(w.subject),
+        scans=lambda w: by_content(MAIN.files_of(w.subject)),
+        history=RUN.history,
     output:
-        maps=paths_in(MAIN.maps("{subject}")),
-        summary=f"{RESULTS}activation/sub-{{subject}}_summary.tsv",
-        mean=MAIN.mean_image("{subject}"),
+        maps=paths_in(MAIN.maps()),
+        summary=MAIN.path("map_summary"),
+        mean=MAIN.mean_image(),
     log:
         f"{LOGS}/activation/sub-{{subject}}.log",
     group:
@@ -22,7 +23,7 @@ rule map_activation:
             scans=lambda w: MAIN.scans(w.subject),
             study=lambda w: MAIN.input_options,
             recipes=lambda w: MAIN.recipes(w.subject),
-            unwatched_files=lambda w: MAIN.unwatched_files(w.subject),
+            contents=lambda w: contents(MAIN.files_of(w.subject)),
             contrasts=CONFIG.contrasts,
             activation=CONFIG.activation.model_dump(exclude={"cluster_p", "sign_flips"}),
             maps=lambda w: MAIN.maps(w.subject),
@@ -35,7 +36,7 @@ rule map_activation:
 rule map_group_activation:
     """Group maps, with clusters corrected by sign flips."""
     input:
-        summaries=MAIN.each("activation", "_summary.tsv"),
+        summaries=lambda w: MAIN.each("map_summary"),
         maps=lambda w: paths_in({subject: MAIN.maps(subject) for subject in MAIN.subjects}),
     output:
         maps=paths_in(MAIN.group_maps),

@@ -12,7 +12,8 @@ rule score_method:
     """One method, function or peer on one public set of simulations."""
     input:
         data=lambda w: ancient(str(locate(w.dataset))),
-        function=lambda w: [path for path in [ENTRIES[w.entry].get("function", "").rpartition(":")[0]] if path],
+        function=lambda w: by_content(function_file(ENTRIES[w.entry])),
+        history=RUN.history,
     output:
         scores=f"{RESULTS}benchmark/{{dataset}}/{{entry}}.tsv",
     log:
@@ -29,6 +30,7 @@ rule score_method:
                 "score_method", method_file(ENTRIES[w.entry]["name"]), "benchmark/peers.py", "benchmark/fask.py"
             ),
             entry=lambda w: ENTRIES[w.entry],
+            contents=lambda w: contents(function_file(ENTRIES[w.entry])),
             dataset=lambda w: w.dataset,
             pooled=BENCHMARK.pooled,
             most_runs=BENCHMARK.most_runs,
@@ -68,7 +70,8 @@ rule score_on_real_scans:
     """One method or function on one set of real scans."""
     input:
         data=lambda w: ancient(str(locate(w.dataset))),
-        function=lambda w: [path for path in [ENTRIES[w.entry].get("function", "").rpartition(":")[0]] if path],
+        function=lambda w: by_content(function_file(ENTRIES[w.entry])),
+        history=RUN.history,
     output:
         scores=f"{RESULTS}benchmark_real/{{dataset}}/{{entry}}.tsv",
     log:
@@ -83,6 +86,7 @@ rule score_on_real_scans:
         **settings(
             code=lambda w: code_hash("score_on_real_scans", method_file(ENTRIES[w.entry]["name"])),
             entry=lambda w: ENTRIES[w.entry],
+            contents=lambda w: contents(function_file(ENTRIES[w.entry])),
             dataset=lambda w: w.dataset,
             seed=CONFIG.seed,
         ),

@@ -3,7 +3,7 @@ rule permute_labels:
     input:
         estimates=lambda w: study(w).estimates(*study(w).feature_sets[w.features]),
     output:
-        scores=f"{RESULTS}{{scope}}permutations/{{features}}_from-{{first}}.tsv",
+        scores=result("permutations"),
     log:
         f"{LOGS}/{{scope}}permutations/{{features}}_from-{{first}}.log",
     conda:
@@ -33,9 +33,9 @@ rule classify_subjects:
         estimates=lambda w: study(w).estimates(*dict.fromkeys(sum(study(w).feature_sets.values(), []))),
         permutations=lambda w: study(w).permutations,
     output:
-        scores=report(f"{RESULTS}{{scope}}tables/classifiers.tsv", category="Tables"),
-        predictions=f"{RESULTS}{{scope}}tables/predictions.tsv",
-        axis=f"{RESULTS}{{scope}}tables/axis.tsv",
+        scores=report(result("table", table="classifiers"), category="Tables"),
+        predictions=result("table", table="predictions"),
+        axis=result("table", table="axis"),
     log:
         f"{LOGS}/{{scope}}classify.log",
     conda:

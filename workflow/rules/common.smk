@@ -7,22 +7,23 @@ from boldflow.core.errors import InputError
 from boldflow.core.names import slug
 from boldflow.io.public_data import locate
 from boldflow.pipeline import needs, snakemake_internals
-from boldflow.pipeline.benchmark_plan import benchmark_entries, scored_on_real_scans
+from boldflow.pipeline.benchmark_plan import benchmark_entries, function_file, scored_on_real_scans
 from boldflow.pipeline.code_hash import code_hash, method_file
 from boldflow.pipeline.figure_plan import chosen_pairs, plan_figures, repeated_cohorts
-from boldflow.pipeline.params import any_of, paths_in, settings
+from boldflow.pipeline.params import any_of, job_settings, paths_in
 from boldflow.pipeline.project import examples
 from boldflow.pipeline.report_sources import report_sources
-from boldflow.pipeline.startup import plans_for_run
+from boldflow.pipeline.startup import plan_run
 from boldflow.pipeline.studies import StudyFiles
 from boldflow.plotting.catalogue import FIGURES
 from boldflow.simulate import layout
 from boldflow.study.config.analysis import MAIN as MAIN_SCOPE, Benchmark
 from boldflow.study.config.loading import load_config
+from boldflow.study.layout import result_path
 
 try:
     CONFIG = load_config(config, snakemake_internals.config_files(workflow), default=examples()["papers"])
-    PLANS = plans_for_run(CONFIG, getattr(workflow, "is_main_process", True))
+    RUN = plan_run(CONFIG, getattr(workflow, "is_main_process", True))
 except InputError as error:
     sys.exit(f"boldflow: error: {error}")
 
@@ -30,11 +31,13 @@ except InputError as error:
 os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
 os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
 
+PLANS = RUN.plans
 STUDIES = {scope: StudyFiles(CONFIG, scope, plan) for scope, plan in PLANS.items()}
 MAIN = STUDIES[MAIN_SCOPE]
 RESULTS = MAIN.folder
 LOGS = f"{RESULTS}logs"
 PLANNED = plan_figures(STUDIES)
+WANTED = [f"{RESULTS}report.html", *(files.table("estimates") for files in STUDIES.values() if files.joins_estimates)]
 ENVIRONMENT = "../../envs/boldflow.yaml"
 
 
@@ -47,6 +50,24 @@ wildcard_constraints:
 def study(wildcards):
     """The main study or the patients', by the folder that a job writes to."""
     return STUDIES[wildcards.scope]
+
+
+def result(kind, **entities):
+    """A path in either study, with a wildcard for each entity that is not given."""
+    return f"{RESULTS}{{scope}}" + result_path(kind, {"ending": MAIN.ending} | entities)
+
+
+def settings(**values):
+    return job_settings(results=RESULTS, **values)
+
+
+def by_content(paths):
+    """A user's file reruns its jobs through `contents`, whatever its date. Snakemake takes braces for wildcards."""
+    return [ancient(path) if path in RUN.digests else path for path in paths if not set("{}") & set(path)]
+
+
+def contents(paths):
+    return [RUN.digests.get(path) for path in paths]
 
 
 def more_each_try(amount):

@@ -6,11 +6,12 @@ if MAIN.plan.dcm:
     rule fit_dcm:
         """One dynamic causal model of one subject."""
         input:
-            scans=lambda w: MAIN.files_of(w.subject),
-            extracted=lambda w: [f"{RESULTS}series/sub-{w.subject}"] * MAIN.from_images,
-            cleaned=lambda w: [f"{RESULTS}cleaned/sub-{w.subject}"] * SPECTRAL,
+            scans=lambda w: by_content(MAIN.files_of(w.subject)),
+            history=RUN.history,
+            extracted=lambda w: [MAIN.path("series", subject=w.subject)] * MAIN.from_images,
+            cleaned=lambda w: [MAIN.path("cleaned", subject=w.subject)] * SPECTRAL,
         output:
-            fit=f"{RESULTS}dcm/{{model}}/sub-{{subject}}.json",
+            fit=MAIN.path("fit"),
         log:
             f"{LOGS}/dcm/{{model}}/sub-{{subject}}.log",
         wildcard_constraints:
@@ -29,7 +30,7 @@ if MAIN.plan.dcm:
                 scans=lambda w: MAIN.scans(w.subject),
                 study=MAIN.input_options,
                 recipes=lambda w: MAIN.recipes(w.subject),
-                unwatched_files=lambda w: MAIN.unwatched_files(w.subject),
+                contents=lambda w: contents(MAIN.files_of(w.subject)),
                 condition=DCM.condition,
                 regions=DCM.regions,
                 wiring=lambda w: DCM.wirings[MODELS[w.model]],
@@ -41,7 +42,7 @@ if MAIN.plan.dcm:
     rule group_dcm:
         """The models' comparison, and the group's effects on their parameters."""
         input:
-            fits=paths_in(MAIN.dcm_fits),
+            fits=lambda w: paths_in(MAIN.dcm_fits),
         output:
             fits=MAIN.table("dcm_fits"),
             parameters=MAIN.table("dcm_parameters"),
@@ -59,7 +60,7 @@ if MAIN.plan.dcm:
         params:
             **settings(
                 code=code_hash("group_dcm"),
-                files=MAIN.dcm_fits,
+                files=lambda w: MAIN.dcm_fits,
                 design=DCM.design,
                 kinds=CONFIG.dcm.kinds,
                 search=CONFIG.dcm.search,

@@ -1,9 +1,9 @@
 rule estimate:
     """One method on each condition of one subject."""
     input:
-        cleaned=f"{RESULTS}{{scope}}cleaned/sub-{{subject}}",
+        cleaned=result("cleaned"),
     output:
-        estimates=f"{RESULTS}{{scope}}estimates/{{method}}/sub-{{subject}}{MAIN.ending}",
+        estimates=result("estimates"),
     log:
         f"{LOGS}/{{scope}}estimate/{{method}}/sub-{{subject}}.log",
     group:
@@ -18,6 +18,7 @@ rule estimate:
         **settings(
             code=lambda w: code_hash("estimate_connectivity", method_file(w.method)),
             subject=lambda w: study(w).subjects[w.subject],
+            pooled=False,
             method=lambda w: w.method,
             options=lambda w: study(w).options(w.method),
             pairs=lambda w: study(w).pairs(w.method),
@@ -32,7 +33,7 @@ rule estimate_pooled:
     input:
         cleaned=lambda w: study(w).each("cleaned"),
     output:
-        estimates=f"{RESULTS}{{scope}}estimates/{{method}}/pooled.tsv",
+        estimates=result("pooled"),
     log:
         f"{LOGS}/{{scope}}estimate/{{method}}/pooled.log",
     conda:
@@ -45,6 +46,7 @@ rule estimate_pooled:
         **settings(
             code=lambda w: code_hash("estimate_connectivity", method_file(w.method)),
             subject="pooled",
+            pooled=True,
             method=lambda w: w.method,
             options=lambda w: study(w).options(w.method),
             pairs=lambda w: study(w).pairs(w.method),
@@ -57,7 +59,7 @@ rule estimate_pooled:
 rule score_readings:
     """The published γ under each reading of the paper."""
     input:
-        cleaned=MAIN.each("cleaned"),
+        cleaned=lambda w: MAIN.each("cleaned"),
     output:
         readings=MAIN.table("di_kt_readings"),
     log:
@@ -71,7 +73,6 @@ rule score_readings:
     params:
         **settings(
             code=code_hash("score_readings"),
-            subjects=list(MAIN.subjects.values()),
             pairs=list(dict.fromkeys(sum(chosen_pairs(MAIN).values(), []))),
         ),
     script:

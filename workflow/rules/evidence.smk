@@ -1,9 +1,9 @@
 rule estimate_run_halves:
     """One method on a subject's odd runs, and on their even runs."""
     input:
-        cleaned=f"{RESULTS}{{scope}}cleaned/sub-{{subject}}",
+        cleaned=result("cleaned"),
     output:
-        estimates=f"{RESULTS}{{scope}}run_halves/{{method}}/sub-{{subject}}{MAIN.ending}",
+        estimates=result("run_halves"),
     log:
         f"{LOGS}/{{scope}}run_halves/{{method}}/sub-{{subject}}.log",
     group:
@@ -30,13 +30,13 @@ rule estimate_run_halves:
 rule check_evidence:
     """Four checks of each of the group's arrows, and its grade."""
     input:
-        group=f"{RESULTS}{{scope}}tables/group.tsv",
+        group=result("table", table="group"),
         cleaned=lambda w: study(w).each("cleaned"),
         estimates=lambda w: study(w).estimates(*study(w).directed),
         run_halves=lambda w: paths_in(study(w).run_halves),
     output:
-        arrows=report(f"{RESULTS}{{scope}}tables/evidence.tsv", category="Tables"),
-        summary=report(f"{RESULTS}{{scope}}tables/evidence_summary.tsv", category="Tables"),
+        arrows=report(result("table", table="evidence"), category="Tables"),
+        summary=report(result("table", table="evidence_summary"), category="Tables"),
     log:
         f"{LOGS}/{{scope}}evidence.log",
     conda:

@@ -3,7 +3,7 @@ rule collect_estimates:
     input:
         estimates=lambda w: study(w).estimates(*study(w).methods),
     output:
-        table=f"{RESULTS}{{scope}}tables/estimates.tsv",
+        table=result("table", table="estimates"),
     log:
         f"{LOGS}/{{scope}}collect.log",
     conda:
@@ -29,10 +29,10 @@ rule test_group:
         estimates=lambda w: study(w).estimates(*study(w).methods),
         pooled=lambda w: paths_in(study(w).pooled),
     output:
-        pair=report(f"{RESULTS}{{scope}}tables/group.tsv", category="Tables"),
-        region=report(f"{RESULTS}{{scope}}tables/group_regions.tsv", category="Tables"),
-        network=report(f"{RESULTS}{{scope}}tables/group_networks.tsv", category="Tables"),
-        all=report(f"{RESULTS}{{scope}}tables/group_brain.tsv", category="Tables"),
+        pair=report(result("table", table="group"), category="Tables"),
+        region=report(result("table", table="group_regions"), category="Tables"),
+        network=report(result("table", table="group_networks"), category="Tables"),
+        all=report(result("table", table="group_brain"), category="Tables"),
     log:
         f"{LOGS}/{{scope}}group.log",
     conda:

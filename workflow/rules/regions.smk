@@ -1,11 +1,12 @@
 rule extract_regions:
     """One subject's region series, from the images."""
     input:
-        scans=lambda w: MAIN.files_of(w.subject),
-        regions=lambda w: MAIN.region_files(w.subject),
+        scans=lambda w: by_content(MAIN.files_of(w.subject)),
+        regions=lambda w: by_content(MAIN.region_files(w.subject)),
         localisers=lambda w: paths_in(MAIN.localisers(w.subject)),
+        history=RUN.history,
     output:
-        series=directory(f"{RESULTS}series/sub-{{subject}}"),
+        series=directory(MAIN.path("series")),
     log:
         f"{LOGS}/regions/sub-{{subject}}.log",
     group:
@@ -22,7 +23,7 @@ rule extract_regions:
             scans=lambda w: MAIN.scans(w.subject),
             study=lambda w: MAIN.input_options,
             recipes=lambda w: MAIN.recipes(w.subject),
-            unwatched_files=lambda w: MAIN.unwatched_files(w.subject),
+            contents=lambda w: contents(MAIN.files_of(w.subject) + MAIN.region_files(w.subject)),
             regions=lambda w: MAIN.regions,
             localisers=lambda w: MAIN.localisers(w.subject),
             synthetic=bool(MAIN.cohort),
@@ -34,10 +35,11 @@ rule extract_regions:
 rule clean_series:
     """One subject's series, detrended, filtered and freed of confounds."""
     input:
-        scans=lambda w: study(w).files_of(w.subject),
-        extracted=lambda w: [f"{RESULTS}series/sub-{w.subject}"] * study(w).from_images,
+        scans=lambda w: by_content(study(w).files_of(w.subject)),
+        extracted=lambda w: [MAIN.path("series", subject=w.subject)] * study(w).from_images,
+        history=RUN.history,
     output:
-        cleaned=directory(f"{RESULTS}{{scope}}cleaned/sub-{{subject}}"),
+        cleaned=directory(result("cleaned")),
     log:
         f"{LOGS}/{{scope}}clean/sub-{{subject}}.log",
     group:
@@ -54,7 +56,7 @@ rule clean_series:
             scans=lambda w: study(w).scans(w.subject),
             study=lambda w: study(w).input_options,
             recipes=lambda w: study(w).recipes(w.subject),
-            unwatched_files=lambda w: study(w).unwatched_files(w.subject),
+            contents=lambda w: contents(study(w).files_of(w.subject)),
         ),
     script:
         "../../scripts/clean_series.py"

@@ -3,6 +3,8 @@ SCENARIOS = {slug(name): name for name in CONFIG.simulations}
 
 rule simulate_scenario:
     """One of the papers' simulations."""
+    input:
+        history=RUN.history,
     output:
         draws=f"{RESULTS}simulations/{{scenario}}/draws.tsv",
         terms=f"{RESULTS}simulations/{{scenario}}/terms.tsv",
@@ -31,6 +33,8 @@ if MAIN.cohort and MAIN.from_images:
 
     rule describe_task_cohort:
         """The synthetic task cohort's description, anatomy and truth."""
+        input:
+            history=RUN.history,
         output:
             files=list(layout.cohort_files(MAIN.synthetic_folder, MAIN.cohort).values()),
         log:
@@ -52,6 +56,8 @@ if MAIN.cohort and MAIN.from_images:
 
     rule simulate_task_subject:
         """One synthetic subject's images."""
+        input:
+            history=RUN.history,
         output:
             task=paths_in(layout.scan_files(MAIN.synthetic_folder, "{subject}", "task")),
             rest=paths_in(layout.scan_files(MAIN.synthetic_folder, "{subject}", "rest")),
@@ -84,6 +90,8 @@ for scope, files in STUDIES.items():
             """A synthetic patient cohort's region tables."""
             name:
                 "simulate_patients" if scope else "simulate_cohort"
+            input:
+                history=RUN.history,
             output:
                 shared=list(layout.cohort_files(files.synthetic_folder, files.cohort).values()),
                 series=[layout.patient_file(files.synthetic_folder, subject) for subject in files.cohort.members],

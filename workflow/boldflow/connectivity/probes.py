@@ -10,7 +10,8 @@ from boldflow.connectivity.base import BAND_PASSED, Estimates, MethodOptions
 from boldflow.connectivity.dependence import band_limited, effective_volumes
 from boldflow.connectivity.registry import METHODS, load_method
 from boldflow.core.arrays import Array
-from boldflow.signal.record import PROBES, probes_of
+from boldflow.signal.record import PROBES
+from boldflow.signal.run import Run
 from boldflow.signal.series import Signals, unit_columns
 
 PROBE_SURROGATES = 100
@@ -18,9 +19,9 @@ TAIL = 0.2
 NEGLIGIBLE = 1.1  # a smaller inflation lies within the probes' own sampling error
 
 
-def probe_signals(signals: Signals, runs: Sequence[Any]) -> Signals | None:
+def probe_signals(signals: Signals, runs: Sequence[Run]) -> Signals | None:
     """The probes, at the very volumes that `signals` has. A run that was not cleaned adds white noise."""
-    found = [probes_of(run) for run in runs]
+    found = [run.cleaning.probes.at(run.series.index) if run.cleaning and run.cleaning.probes else None for run in runs]
     if all(probes is None for probes in found):
         return None
     parts = []

@@ -6,6 +6,7 @@ import unicodedata
 
 # Confounds that are differences between volumes, and so have no value at the first.
 DIFFERENCES = "derivative|framewise|dvars|rmsd"
+ONLY_CONDITION = "all"  # of scans that name no task
 STURDY = "sturdy"  # the grade of an arrow that passes every check
 
 

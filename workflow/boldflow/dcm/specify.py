@@ -1,29 +1,29 @@
 """Models from Python."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from boldflow.core import limits
 from boldflow.core.arrays import Array, one_thread
 from boldflow.core.errors import InputError, listed
-from boldflow.core.events import Event
 from boldflow.dcm.model import Model
 from boldflow.dcm.options import Wiring
 from boldflow.dcm.periodogram import periodogram
 from boldflow.dcm.results import Fit
 from boldflow.dcm.runs import BINS, TaskRun, drifts, inputs_from_events
 from boldflow.dcm.spectral import DELAY_SD, SpectralModel
+from boldflow.signal.events import events_in
+from boldflow.signal.run import as_runs
+from boldflow.signal.run_sets import RunSet, one_set, uncensored_values
 from boldflow.signal.series import Signals
-from boldflow.signal.tables import as_numbers, as_regressors, as_table, each_run, has_several_runs
+from boldflow.signal.tables import as_regressors
 
 
 def task_model(
     series: Any,
-    events: Any,
-    tr: float,
+    events: Any = None,
+    tr: float | None = None,
     *,
     drives: Mapping[str, Any],
     connections: Any = "all",
@@ -37,11 +37,12 @@ def task_model(
 
     Parameters
     ----------
-    series : DataFrame of shape (volumes, regions), or a list of them for several runs
-        In one unit for all regions, such as percent change. A volume with a NaN is censored.
-    events : DataFrame with ``onset``, ``duration`` and ``trial_type``, or a list of them
+    series : Run, or DataFrame of shape (volumes, regions), or a list of them for several runs
+        In one unit for all regions, such as percent change. A volume with a NaN is censored. A run brings its events,
+        TR, confounds and censoring; give it before cleaning, since the confounds are part of the model.
+    events : DataFrame with ``onset``, ``duration`` and ``trial_type``, or a list of them, optional
         In seconds from the first volume. Each trial type can be an input.
-    tr : float
+    tr : float, optional
         Seconds between volumes.
     drives : dict
         For each input, the regions that it enters (C).
@@ -62,20 +63,22 @@ def task_model(
     Model
         Its ``fit()`` gives the posterior.
     """
-    tr = limits.plausible_tr(tr)
-    if not has_several_runs(series):
-        series, events, confounds = [series], [events], None if confounds is None else [confounds]
-    tables, timings = _tables(series), [_events(own) for own in each_run(events, "events", series)]
+    given = as_runs(series, tr, events=events, confounds=confounds)
+    if any(run.events is None for run in given):
+        raise InputError("events must be a DataFrame with the columns onset, duration and trial_type")
+    # The model spans all conditions of a run.
+    person = one_set([run.replace(conditions={}) for run in given], "task_model")
+    tr, timings = _known_tr(person), [events_in(run.events) for run in given]
     wiring = Wiring.checked({"connections": connections, "drives": drives, "modulates": modulates}, "task_model")
-    kinds = list(dict.fromkeys(event.trial_type for own in timings for event in own))
-    structure = wiring.structure([str(name) for name in tables[0]], kinds)
+    kinds = list(dict.fromkeys(event.trial_type for timing in timings for event in timing))
+    structure = wiring.structure([str(name) for name in person.regions], kinds)
     runs = [
         TaskRun(
-            as_numbers(table[tables[0].columns]),
-            inputs_from_events(own, structure.inputs, len(table), tr),
-            np.hstack([drifts(len(table), tr, high_pass_s), as_regressors(nuisance, len(table))]),
+            uncensored_values(run, person.regions),
+            inputs_from_events(timing, structure.inputs, len(run.series), tr),
+            np.hstack([drifts(len(run.series), tr, high_pass_s), as_regressors(run.confounds, len(run.series))]),
         )
-        for table, own, nuisance in zip(tables, timings, each_run(confounds, "confounds", series))
+        for run, timing in zip(given, timings)
     ]
     return Model(structure, runs, tr, tr / BINS, sampling_delays(delay_s, tr, len(structure.regions)), centre)
 
@@ -87,23 +90,22 @@ def sampling_delays(given: Any, tr: float, regions: int) -> Array:
     return np.broadcast_to(delays, regions)
 
 
-def _events(table: Any) -> list[Event]:
-    if not isinstance(table, pd.DataFrame) or not {"onset", "duration", "trial_type"} <= set(table):
-        raise InputError("events must be a DataFrame with the columns onset, duration and trial_type")
-    timing = as_numbers(table[["onset", "duration"]])
-    if (bad := ~np.isfinite(timing).all(axis=1) | (timing[:, 1] < 0)).any():
-        raise InputError(f"events: row {listed(table.index[bad])} needs an onset, and a duration from 0 up")
-    return [Event(onset, duration, str(kind)) for (onset, duration), kind in zip(timing.tolist(), table.trial_type)]
+def _known_tr(person: RunSet) -> float:
+    if person.tr is None:
+        raise InputError("a dynamic causal model needs tr, the seconds between volumes")
+    return person.tr
 
 
-def fit_spectral(series: Any, tr: float, *, band: tuple[float, float] | None = None, delay_sd: float = DELAY_SD) -> Fit:
+def fit_spectral(
+    series: Any, tr: float | None = None, *, band: tuple[float, float] | None = None, delay_sd: float = DELAY_SD
+) -> Fit:
     """Fit the spectral model to resting series, with all regions connected.
 
     Parameters
     ----------
-    series : DataFrame or array of shape (volumes, regions), or a list of them for several runs
-        In one unit for all regions. NaN is a gap.
-    tr : float
+    series : Run, DataFrame or array of shape (volumes, regions), or a list of them for several runs
+        In one unit for all regions. NaN is a gap. A run brings its TR and band.
+    tr : float, optional
         Seconds between volumes.
     band : (low, high), optional
         The band that cleaning passed, in Hz. At most 1/128 to 0.125 Hz is fitted.
@@ -119,19 +121,11 @@ def fit_spectral(series: Any, tr: float, *, band: tuple[float, float] | None = N
     ----------
     Friston KJ, Kahan J, Biswal B, Razi A (2014). NeuroImage 94, 396–407.
     """
-    tables = _tables(series if has_several_runs(series) else [series])
-    names = list(tables[0].columns)
-    signals, unusable = Signals.from_runs(
-        [as_numbers(table[names]) for table in tables], names, [], limits.plausible_tr(tr)
-    )
+    person = one_set(as_runs(series, tr), "fit_spectral")
+    names, (low, high) = person.regions, person.band
+    band = band or (low or 0.0, high or np.inf)
+    signals, unusable = Signals.from_runs(person.values(names), names, [], _known_tr(person))
     if unusable:
         raise InputError(listed(unusable.values(), 3))
     with one_thread():
         return SpectralModel(periodogram(signals, band), [str(name) for name in names], delay_sd).fit()
-
-
-def _tables(runs: Sequence[Any]) -> list[pd.DataFrame]:
-    tables = [as_table(run) for run in runs]
-    if not tables or any(set(table) != set(tables[0]) for table in tables):
-        raise InputError("series needs at least one run, and the same regions in each")
-    return tables

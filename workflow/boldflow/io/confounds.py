@@ -56,8 +56,8 @@ _OLD_NAMES = {
 
 def read_confounds(path: Path, form: TableFormat, motion_format: str | None = None) -> pd.DataFrame:
     """With fMRIPrep's present names. Bare columns are motion, if the file name or `motion_format` gives their order."""
-    own = TableFormat(encoding=form.encoding, decimal=form.decimal, empty_rows=form.empty_rows)
-    table, _ = load_table(path, own)
+    plain = TableFormat(encoding=form.encoding, decimal=form.decimal, empty_rows=form.empty_rows)
+    table, _ = load_table(path, plain)
     hint = "" if table.columns else _name_bare_motion(path, table, motion_format)
     frame = as_frame(path, table, "confound").rename(columns=_present_name)
     # Differences have no value at the first volume. No change is the natural one, and costs no volume.
@@ -95,7 +95,7 @@ def _compcor(frame: pd.DataFrame, place: object) -> list[str]:
     parts = [name for name in frame if re.fullmatch(r"[acw]_comp_cor_\d+", name)]
     sidecar = Path(str(place)).with_suffix(".json")
     described = read_sidecars(sidecar) if parts and os.path.lexists(sidecar) else {}
-    masks = {name: own.get("Mask") for name in parts if isinstance(own := described.get(name), dict)}
+    masks = {name: entry.get("Mask") for name in parts if isinstance(entry := described.get(name), dict)}
 
     def first(mask: str) -> list[str]:
         return [name for name in parts if masks.get(name) == mask][:COMPONENTS]
@@ -121,7 +121,7 @@ def _present_name(name: str) -> str:
     return re.sub(r"^NonSteadyStateOutlier", "non_steady_state_outlier", re.sub(r"^Cosine", "cosine", name))
 
 
-def select_confounds(frame: pd.DataFrame, asked: list[str], place: object) -> Array:
+def select_confounds(frame: pd.DataFrame, asked: list[str], place: object) -> pd.DataFrame:
     """Strategies, column names and patterns, as columns. Derivatives and squares that the table lacks are computed."""
     columns: dict[str, Array] = {}
     given = [name for name in frame if name not in frame.attrs.get("computed", [])]
@@ -144,7 +144,7 @@ def select_confounds(frame: pd.DataFrame, asked: list[str], place: object) -> Ar
     for name, series in columns.items():
         if not np.isfinite(series).any():
             raise InputError(f"{place}: the confound '{name}' has no values")
-    return np.column_stack([np.empty((len(frame), 0)), *columns.values()])
+    return pd.DataFrame(columns, index=range(len(frame)), dtype=float)
 
 
 def unsteady_volumes(frame: pd.DataFrame) -> Array:
@@ -153,7 +153,7 @@ def unsteady_volumes(frame: pd.DataFrame) -> Array:
 
 def censored_volumes(frame: pd.DataFrame, threshold_mm: float | None, flags: list[str], place: object) -> Array:
     """Volumes that fMRIPrep flags as not steady are always among them."""
-    flagged = select_confounds(frame, flags, place) != 0
+    flagged = select_confounds(frame, flags, place).to_numpy() != 0
     if flagged.size and flagged.mean(axis=0).max() > 0.75:
         warn(place, "`censor` marks most volumes; it takes 1 for a volume to leave out, where AFNI's files have 0")
     censored = flagged.any(axis=1) | unsteady_volumes(frame)

@@ -16,7 +16,7 @@ from boldflow.core import limits
 from boldflow.core.errors import InputError, listed, unknown
 from boldflow.io.grid import TableFormat
 from boldflow.io.numbers import Labelled
-from boldflow.io.text import inflated_size, reading
+from boldflow.io.text import file_state, inflated_size, reading
 
 REHEARSAL_SECONDS = 60
 
@@ -113,7 +113,7 @@ def count_cells(path: Path, variable: str | None) -> int:
 
 
 @lru_cache(maxsize=1)
-def _shared_by_cells(path: Path, stamp: tuple[int, int]) -> dict[str, Any]:
+def _shared_by_cells(path: Path, state: object) -> dict[str, Any]:
     """A file with a cell for each subject is read once, and not once for each."""
     return read_variables(path)
 
@@ -121,7 +121,7 @@ def _shared_by_cells(path: Path, stamp: tuple[int, int]) -> dict[str, Any]:
 def _one_cell(path: Path, variable: str | None, cell: int) -> dict[str, Any]:
     """The file's variables, with that cell as their only matrix."""
     with reading(path, "a MATLAB file"):
-        found = _shared_by_cells(path.absolute(), (path.stat().st_mtime_ns, path.stat().st_size))
+        found = _shared_by_cells(path.absolute(), file_state(path))
     cells = _cells(path, found, variable)
     if cell > len(cells) or not _is_numeric(cells[cell - 1]):
         raise InputError(f"{path}: cell {cell} of its {len(cells)} holds no matrix of real numbers")

@@ -10,12 +10,13 @@ from functools import cache
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
+from boldflow.core.errors import InputError
 from boldflow.io.columns import NUMBERS, TEXTS, describe
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 COMPACT = ".h5"
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 Location = str | os.PathLike[str]
@@ -47,6 +48,20 @@ def write_json(content: Any, path: Location, indent: int | None = 1) -> None:
 
 def read_json(path: Location) -> Any:
     return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def read_versioned(path: Location) -> dict[str, Any]:
+    """One of our JSON files that holds its format's number."""
+    try:
+        content = read_json(path)
+        version = int(content["format_version"])
+    except (OSError, ValueError, TypeError, KeyError) as error:
+        raise InputError(f"{path}: cannot be read as a result of boldflow ({error}); run the study again") from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has the format {version}, and this release reads up to {FORMAT_VERSION}; upgrade boldflow"
+        )
+    return content
 
 
 @cache

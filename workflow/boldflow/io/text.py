@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import json
+import os
 import warnings
 import zlib
 from collections.abc import Iterator
@@ -48,6 +49,15 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     except Exception as error:  # third-party parsers raise every kind
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(f"{path}: cannot be read as {kind}; it may be damaged or cut short ({cause})") from None
+
+
+def file_state(path: str | os.PathLike[str] | None) -> tuple[int, ...]:
+    """Changes whenever the file does, even if its date is set back. Empty if there is no such file."""
+    try:
+        state = os.stat(path or "")
+    except OSError:
+        return ()
+    return state.st_size, state.st_mtime_ns, state.st_ctime_ns, state.st_ino
 
 
 def _refuse_pointer(path: Path) -> None:

@@ -22,3 +22,12 @@ def scored_on_real_scans(entries: dict[str, dict[str, str]]) -> list[str]:
         for key, entry in entries.items()
         if entry["kind"] == "function" or (entry["kind"] == "method" and METHODS[entry["name"]].directed)
     ]
+
+
+def function_file(entry: dict[str, str]) -> list[str]:
+    """The user's file that an entry runs, if any."""
+    return [path] if (path := entry.get("function", "").rpartition(":")[0]) else []
+
+
+def function_files(config: Config) -> list[str]:
+    return [path for entry in benchmark_entries(config).values() for path in function_file(entry)]

@@ -29,6 +29,7 @@ STAGES = {
     "score_readings": "Estimating",
     "*score*": "Scoring",
     "write_report": "Writing the page",
+    "remove_old_results": "Writing the page",
 }
 
 

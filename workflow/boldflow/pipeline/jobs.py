@@ -8,15 +8,17 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from boldflow.core.arrays import one_thread
 from boldflow.core.errors import InputError, InputWarning
+from boldflow.pipeline.receipts import write_receipt
 
 
 @contextmanager
-def job(snakemake: Any) -> Iterator[dict[str, Any]]:
-    """Yield the job's settings, and send its output to its log.
+def job(snakemake: Any, *, receipt: bool = True) -> Iterator[dict[str, Any]]:
+    """Yield the job's settings, send its output to its log, and keep a receipt of its files.
 
     A fault of the user's or the disk's ends it in one line.
     """
@@ -26,8 +28,11 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     try:
         with _logged(snakemake.log[0]), one_thread():
             settings = {name: value for param in snakemake.params for name, value in json.loads(param).items()}
-            settings.pop("code")
-            yield settings
+            results = Path(settings.pop("results"))
+            # These only tell Snakemake when to run the job again.
+            yield {name: value for name, value in settings.items() if name not in ("code", "contents")}
+            if receipt:
+                write_receipt(results, snakemake.input, snakemake.output, snakemake.log[0])
             print(f"finished in {time.perf_counter() - start:.3f} s")
     except (InputError, OSError, MemoryError) as error:
         cause = "out of memory" if isinstance(error, MemoryError) else error

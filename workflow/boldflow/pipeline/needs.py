@@ -48,5 +48,5 @@ def figure_memory(study: StudyFiles) -> int:
 
 
 def _volumes(study: StudyFiles, subject: str | None) -> int:
-    scans = study.scans(subject) if subject else [scan for own in study.plan.scans.values() for scan in own]
+    scans = study.scans(subject) if subject else [scan for runs in study.plan.scans.values() for scan in runs]
     return sum(scan.volumes for scan in scans)

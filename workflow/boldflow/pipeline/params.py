@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 _ENCODER = json.JSONEncoder(default=lambda model: model.model_dump(mode="json"))
@@ -19,7 +20,7 @@ def paths_in(nested: Mapping[str, Any]) -> list[str]:
     return [path for value in values for path in ([value] if isinstance(value, str) else value)]
 
 
-def settings(**values: Any) -> dict[str, Callable[[Any], str]]:
+def job_settings(**values: Any) -> dict[str, Callable[[Any], str]]:
     """A rule's params. Each value is a constant, or a function of the wildcards; `jobs.job` hands them to the script.
 
     Snakemake compares a job's params as a set of bare values, and so misses one that changes to another's value. Here
@@ -29,7 +30,7 @@ def settings(**values: Any) -> dict[str, Callable[[Any], str]]:
     def param(name: str, value: Any) -> Callable[[Any], str]:
         if callable(value):
             return lambda wildcards: _ENCODER.encode({name: value(wildcards)})
-        constant = _ENCODER.encode({name: value})
-        return lambda wildcards: constant
+        constant = cache(lambda: _ENCODER.encode({name: value}))  # a job encodes no other rule's settings
+        return lambda wildcards: constant()
 
     return {name: param(name, value) for name, value in values.items()}

@@ -14,6 +14,7 @@ from boldflow.simulate.options import Cohort
 from boldflow.study.config.analysis import MAIN, Config, analyses, synthetic_folder
 from boldflow.study.config.cleaning import Recipe
 from boldflow.study.config.data import InputOptions
+from boldflow.study.layout import result_path
 from boldflow.study.patterns import for_subject, resolved
 from boldflow.study.plan import Plan
 from boldflow.study.scan import Scan
@@ -21,10 +22,6 @@ from boldflow.study.scan import Scan
 PERMUTATIONS_A_JOB = 25
 LEAST_FOR_GROUP_MAPS = 3
 MOST_JOINED_ROWS = 300_000  # about 25 MB
-
-
-def _has_braces(path: str) -> bool:
-    return "{" in path or "}" in path
 
 
 class StudyFiles:
@@ -45,18 +42,24 @@ class StudyFiles:
     def scans(self, subject: str) -> list[Scan]:
         return self.plan.scans[self.subjects[subject]]
 
-    def files_of(self, subject: str) -> list[str]:
-        return [path for path in self._files(subject) if not _has_braces(path)]
+    def path(self, kind: str, **entities: object) -> str:
+        """An entity that is not given stays a wildcard."""
+        return self.folder + result_path(kind, {"ending": self.ending} | entities)
 
-    def _files(self, subject: str) -> list[str]:
+    def files_of(self, subject: str) -> list[str]:
         names = self.data.region_names if self.data and not self.data.names_atlas else None
         return [path for scan in self.scans(subject) for path in scan.paths()] + (
             [resolved(names)] if isinstance(names, str) else []
         )
 
-    def unwatched_files(self, subject: str) -> list[int]:
-        """Snakemake would take braces for wildcards, so such files rerun their jobs by their times, as a setting."""
-        return [Path(path).stat().st_mtime_ns for path in self._files(subject) if _has_braces(path)]
+    def users_files(self) -> list[str]:
+        """All that jobs read, but for a synthetic cohort's files, which jobs write."""
+        paths = (
+            path
+            for subject in self.subjects
+            for path in (*self.files_of(subject), *(self.region_files(subject) if self.from_images else []))
+        )
+        return [path for path in paths if not (self.cohort and path.startswith(self.synthetic_folder))]
 
     @cached_property
     def input_options(self) -> dict[str, Any]:
@@ -78,19 +81,18 @@ class StudyFiles:
         return found
 
     def region_files(self, subject: str) -> list[str]:
-        own = [for_subject(region, self.subjects[subject]) for region in self.regions if not region.named]
-        return list(dict.fromkeys(path for region in own for path in (*region.files, region.labels) if path))
+        regions = [for_subject(region, self.subjects[subject]) for region in self.regions if not region.named]
+        return list(dict.fromkeys(path for region in regions for path in (*region.files, region.labels) if path))
 
-    def maps(self, subject: str) -> dict[str, dict[str, str]]:
+    def maps(self, subject: str | None = None) -> dict[str, dict[str, str]]:
         """By contrast and statistic."""
-        stem = f"{self.folder}activation/sub-{subject}_contrast"
         return {
-            name: {s: f"{stem}-{label}_stat-{s}_statmap.nii.gz" for s in STATISTICS}
-            for label, name in self.contrasts.items()
+            name: {s: self.path("map", subject=subject, contrast=name, statistic=s) for s in STATISTICS}
+            for name in self.contrasts.values()
         }
 
-    def mean_image(self, subject: str) -> str:
-        return f"{self.folder}activation/sub-{subject}_mean.nii.gz"
+    def mean_image(self, subject: str | None = None) -> str:
+        return self.path("mean_image", subject=subject)
 
     def localisers(self, subject: str) -> dict[str, str]:
         return {
@@ -100,25 +102,20 @@ class StudyFiles:
     @property
     def group_maps(self) -> dict[str, dict[str, str]]:
         """By contrast: the group t of each map, and its clusters' corrected p."""
-        stem, kinds = f"{self.folder}activation/group_contrast", ["t", "tClusterP", "granger", "grangerClusterP"]
+        kinds = ["t", "tClusterP", "granger", "grangerClusterP"]
         contrasts = self.contrasts if len(self.subjects) >= LEAST_FOR_GROUP_MAPS and self.plan.same_grid else {}
         return {
-            name: {kind: f"{stem}-{label}_stat-{kind}_statmap.nii.gz" for kind in kinds}
-            for label, name in contrasts.items()
+            name: {kind: self.path("group_map", contrast=name, statistic=kind) for kind in kinds}
+            for name in contrasts.values()
         }
 
-    def each(self, folder: str, ending: str = "") -> list[str]:
-        """A path in `folder` for each subject."""
-        return [f"{self.folder}{folder}/sub-{subject}{ending}" for subject in self.subjects]
+    def each(self, kind: str, **entities: object) -> list[str]:
+        """A path for each subject."""
+        return [self.path(kind, subject=subject, **entities) for subject in self.subjects]
 
     def estimates(self, *methods: str) -> list[str]:
         """Each subject's file, for those of these methods that the study runs."""
-        return [
-            path
-            for method in methods
-            if method in self.methods
-            for path in self.each(f"estimates/{method}", self.ending)
-        ]
+        return [path for method in methods if method in self.methods for path in self.each("estimates", method=method)]
 
     @property
     def joins_estimates(self) -> bool:
@@ -133,11 +130,7 @@ class StudyFiles:
     @property
     def pooled(self) -> dict[str, str]:
         """The fit of all subjects together, for each method that needs one."""
-        return {
-            m: f"{self.folder}estimates/{m}/pooled.tsv"
-            for m in self.methods
-            if METHODS[m].pooled and len(self.subjects) > 1
-        }
+        return {m: self.path("pooled", method=m) for m in self.methods if METHODS[m].pooled and len(self.subjects) > 1}
 
     @property
     def directed(self) -> list[str]:
@@ -151,19 +144,17 @@ class StudyFiles:
     def run_halves(self) -> dict[str, dict[str, str]]:
         """By method and subject, for those who have several runs of a condition."""
         repeated = [s for s, scans in self.plan.scans.items() if len({scan.condition for scan in scans}) < len(scans)]
-        return {
-            m: {s: f"{self.folder}run_halves/{m}/sub-{slug(s)}{self.ending}" for s in repeated} for m in self.directed
-        }
+        return {m: {s: self.path("run_halves", method=m, subject=s) for s in repeated} for m in self.directed}
 
     @property
     def dcm_fits(self) -> dict[str, dict[str, str]]:
         """By model and subject."""
         if not (dcm := self.plan.dcm):
             return {}
-        return {m: {s: f"{self.folder}dcm/{slug(m)}/sub-{slug(s)}.json" for s in dcm.subjects} for m in dcm.wirings}
+        return {m: {s: self.path("fit", model=m, subject=s) for s in dcm.subjects} for m in dcm.wirings}
 
     def table(self, name: str) -> str:
-        return f"{self.folder}tables/{name}.tsv"
+        return self.path("table", table=name)
 
     def options(self, method: str) -> dict[str, Any]:
         options = self.analysis.method_options(method).model_dump(mode="json")
@@ -212,4 +203,4 @@ class StudyFiles:
     @property
     def permutations(self) -> list[str]:
         firsts = range(0, self.analysis.classify.permutations if self.analysis.classify else 0, PERMUTATIONS_A_JOB)
-        return [f"{self.folder}permutations/{name}_from-{first}.tsv" for name in self.feature_sets for first in firsts]
+        return [self.path("permutations", features=name, first=first) for name in self.feature_sets for first in firsts]

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from boldflow.core import limits
 from boldflow.core.arrays import Array, orthonormal_basis, regress_out
 from boldflow.core.errors import InputError, TooFewVolumes
 from boldflow.signal.filters import check_band, zero_phase_filter
 from boldflow.signal.freedom import require_freedom
 from boldflow.signal.options import Band, CleaningSteps
-from boldflow.signal.record import PROBES, RECORD, CleaningRecord, noise_like, packed
+from boldflow.signal.record import PROBES, RECORD, Cleaning, Probes, noise_like
+from boldflow.signal.run import Run, as_runs, has_several_runs
 from boldflow.signal.series import mostly_present
-from boldflow.signal.tables import as_numbers, as_regressors, as_table, each_run, has_several_runs
+from boldflow.signal.tables import as_flags, as_numbers, as_regressors
 
 
 def clean(
@@ -24,6 +24,7 @@ def clean(
     band_pass: tuple[float | None, float | None] | None = None,
     detrend: int = 1,
     censor: Any = None,
+    drop_first: int = 0,
 ) -> Any:
     """Detrend and filter series, and regress out confounds that went through the same steps.
 
@@ -32,7 +33,8 @@ def clean(
 
     Parameters
     ----------
-    series : DataFrame or array of shape (volumes, regions), or a list of them for several runs
+    series : Run, DataFrame or array of shape (volumes, regions), or a list of them for several runs
+        A run brings its own TR, confounds and censoring.
     tr : float, optional
         Seconds between volumes. `band_pass` needs it.
     confounds : DataFrame or array of shape (volumes, confounds), or a list of them, optional
@@ -44,12 +46,14 @@ def clean(
         The order of the polynomial that is removed. 0 removes only the mean.
     censor : array of bool of shape (volumes,), or a list of them, optional
         True at the volumes to leave out.
+    drop_first : int
+        Volumes to leave out at the start. They stay as gaps, so events still count from the first volume.
 
     Returns
     -------
-    DataFrame of shape (volumes, regions), or a list of them
+    Run for a run, else DataFrame of shape (volumes, regions); or a list of them
         In the units of `series`. Censored volumes are NaN, and so is a region that lacks most of its values.
-        Its ``attrs`` tell `boldflow.estimate` what cleaning took, so pass it on as a DataFrame, not as an array.
+        Both tell `boldflow.estimate` what cleaning took. An array made from them does not.
 
     Raises
     ------
@@ -61,33 +65,43 @@ def clean(
     Lindquist MA, Geuter S, Wager TD, Caffo BS (2019). Modular preprocessing pipelines can reintroduce artifacts into
     fMRI data. Human Brain Mapping 40, 2358–2376.
     """
-    if has_several_runs(series):
-        runs = zip(series, each_run(confounds, "confounds", series), each_run(censor, "censor", series))
-        return [clean(run, tr, confounds=c, band_pass=band_pass, detrend=detrend, censor=out) for run, c, out in runs]
-    steps = CleaningSteps.checked({"detrend": detrend, "band_pass": band_pass}, "clean")
-    table = as_table(series)
-    if not len(table):
+    steps = CleaningSteps.checked({"detrend": detrend, "band_pass": band_pass, "drop_first": drop_first}, "clean")
+    several = has_several_runs(series)
+    if several and not series:
+        return []
+    cleaned = [_clean_run(run, steps) for run in as_runs(series, tr, confounds=confounds, censored=censor)]
+    like_given = [
+        run if isinstance(given, Run) else run.series for given, run in zip(series if several else [series], cleaned)
+    ]
+    return like_given if several else like_given[0]
+
+
+def _clean_run(run: Run, steps: CleaningSteps) -> Run:
+    table, start = run.series, steps.drop_first
+    if len(table) <= start:
         raise TooFewVolumes("series has no volumes")
-    regressors = as_regressors(confounds, len(table))
-    censored = _censored(censor, len(table)) | ~np.isfinite(regressors).all(axis=1)
-    seconds = None if tr is None else limits.plausible_tr(tr)
-    values, record = _cleaned(as_numbers(table), regressors, censored, steps.detrend, steps.band_pass, seconds)
-    cleaned = pd.DataFrame(values, table.index, table.columns)
-    if record:
-        cleaned.attrs[RECORD] = record | {"first": int(table.index[0]) if table.index.dtype.kind == "i" else 0}
-    return cleaned
+    regressors = as_regressors(run.confounds, len(table))
+    censored = as_flags(run.censored, len(table), "censor") | ~np.isfinite(regressors).all(axis=1)
+    censored[:start] = True
+    values, first = np.full(table.shape, np.nan), int(table.index[start]) if table.index.dtype.kind == "i" else 0
+    values[start:], probes = _cleaned(
+        as_numbers(table)[start:], regressors[start:], censored[start:], steps.detrend, steps.band_pass, run.tr, first
+    )
+    cleaning = Cleaning(steps.band_pass, steps.detrend, start, probes)
+    return with_cleaning(run.replace(censored=censored), values, cleaning)
 
 
-def _censored(censor: Any, volumes: int) -> Array:
-    flags = np.zeros(volumes, dtype=bool) if censor is None else np.asarray(censor)
-    if flags.shape != (volumes,) or not np.isin(flags, (0, 1)).all():
-        raise InputError(f"censor needs True or False for each of the {volumes} volumes, got the shape {flags.shape}")
-    return flags.astype(bool)
+def with_cleaning(run: Run, values: Array, cleaning: Cleaning) -> Run:
+    """The table carries the probes too, so that it is tested rightly when it travels without its run."""
+    series = pd.DataFrame(values, run.series.index, run.series.columns)
+    if cleaning.probes:
+        series.attrs[RECORD] = cleaning.probes.record()
+    return run.replace(series=series, cleaning=cleaning)
 
 
 def _cleaned(
-    values: Array, confounds: Array, censored: Array, detrend: int, band: Band, tr: float | None
-) -> tuple[Array, CleaningRecord | None]:
+    values: Array, confounds: Array, censored: Array, detrend: int, band: Band, tr: float | None, first: int
+) -> tuple[Array, Probes | None]:
     if any(band):
         if tr is None:
             raise InputError("band_pass needs the TR")
@@ -114,12 +128,12 @@ def _cleaned(
 
     unfiltered = detrended(values[np.ix_(kept, present)])
     series, nuisance = filtered(unfiltered), orthonormal_basis(filtered(detrended(confounds[kept])))
-    record = None
+    probes = None
     if (taken := nuisance.shape[1]) or any(band) or not kept.all():
         freedom = require_freedom(len(time), taken, detrend, band, tr)
-        noise, probes = filtered(detrended(noise_like(unfiltered, len(values))[kept])), np.zeros((len(values), PROBES))
-        probes[kept] = noise - nuisance @ (nuisance.T @ noise)
-        record = CleaningRecord(freedom=round(freedom, 1), first=0, probes=packed(probes))
+        noise, left = filtered(detrended(noise_like(unfiltered, len(values))[kept])), np.zeros((len(values), PROBES))
+        left[kept] = noise - nuisance @ (nuisance.T @ noise)
+        probes = Probes.scaled(left, freedom, first)
     residual = series - nuisance @ (nuisance.T @ series)
     cleaned[np.ix_(kept, present)] = residual * (np.abs(residual).max(axis=0) > 1e-9 * np.abs(series).max(axis=0))
-    return cleaned, record
+    return cleaned, probes

@@ -26,3 +26,4 @@ Order = Annotated[int, Field(ge=0, le=10), BeforeValidator(_yes_or_no)]
 class CleaningSteps(BaseOptions):
     detrend: Order = 1
     band_pass: Band = (None, None)
+    drop_first: int = Field(0, ge=0)

@@ -17,13 +17,13 @@ def despiked(series: Array) -> Array:
     basis = np.linalg.qr(np.hstack([time ** np.arange(3), np.sin(waves), np.cos(waves)]))[0]
     result = np.empty_like(series)
     for start in range(0, series.shape[1], VOXELS_AT_ONCE):
-        own = series[:, start : start + VOXELS_AT_ONCE].astype(float)
-        curve = _least_deviations(basis, own)
-        spread = np.maximum(np.sqrt(np.pi / 2) * np.median(np.abs(own - curve), axis=0), 1e-12)
-        size = np.abs(own - curve) / spread
+        block = series[:, start : start + VOXELS_AT_ONCE].astype(float)
+        curve = _least_deviations(basis, block)
+        spread = np.maximum(np.sqrt(np.pi / 2) * np.median(np.abs(block - curve), axis=0), 1e-12)
+        size = np.abs(block - curve) / spread
         squeezed = SPIKE + (CEILING - SPIKE) * np.tanh((size - SPIKE) / (CEILING - SPIKE))
         result[:, start : start + VOXELS_AT_ONCE] = np.where(
-            size > SPIKE, curve + np.sign(own - curve) * squeezed * spread, own
+            size > SPIKE, curve + np.sign(block - curve) * squeezed * spread, block
         )
     return result
 

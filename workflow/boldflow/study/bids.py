@@ -81,8 +81,8 @@ def find_runs(root: Path, kind: str | None, filters: dict[str, list[str]]) -> li
     if derived := sorted({path.parent for path in root.glob("derivatives/*/sub-*") if path.is_dir()}):
         warn(root, f"its own images are used; for preprocessed ones set study.bids to {listed(derived)}")
     found, spaces = runs_by_kind(root), filters.get("space", [])
-    kinds = [kind] if kind else [own for own in found if own != "series"]
-    kind = max(kinds or ["volume"], key=lambda own: any(r.fields.get("space") in spaces for r in found.get(own, [])))
+    kinds = [kind] if kind else [name for name in found if name != "series"]
+    kind = max(kinds or ["volume"], key=lambda k: any(run.fields.get("space") in spaces for run in found.get(k, [])))
     if kind not in found:
         inner = sorted({str(path.parent) for path in root.glob("*/sub-*") if path.is_dir()})
         hint = f"; it has {listed(found)} files, see `study.kind`" if found else f"; try {listed(inner)}" * bool(inner)
@@ -132,7 +132,7 @@ def _links(root: Path) -> list[Path]:
         return []
     about = read_sidecars(root / "dataset_description.json")
     links, sources = about.get("DatasetLinks"), about.get("SourceDatasets")
-    urls = [own.get("URL") for own in sources if isinstance(own, dict)] if isinstance(sources, list) else []
+    urls = [source.get("URL") for source in sources if isinstance(source, dict)] if isinstance(sources, list) else []
     urls += list(links.values()) if isinstance(links, dict) else []
     return [root / unquote(re.sub("^file:(//)?", "", url)) for url in urls if isinstance(url, str) and "\0" not in url]
 
@@ -160,7 +160,9 @@ class Folder:
                 name
                 for name in self._listings[folder]
                 if f"_{name}".endswith(endings)
-                and all(key in free.split() or _same(own, run.fields.get(key)) for key, own in entities(name).items())
+                and all(
+                    key in free.split() or _same(label, run.fields.get(key)) for key, label in entities(name).items()
+                )
             ]
             found += [str(folder / name) for name in sorted(fitting, key=lambda name: len(entities(name)))]
         return found

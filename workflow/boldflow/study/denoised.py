@@ -14,7 +14,8 @@ from boldflow.io.grid import TableFormat
 from boldflow.io.records import read_records
 from boldflow.io.text import read_sidecars, reading, warn
 from boldflow.signal.cleaning import clean
-from boldflow.signal.record import RECORD
+from boldflow.signal.record import Cleaning, Probes
+from boldflow.signal.run import Run
 from boldflow.study.bids import BidsRun, Folder
 from boldflow.study.scan import Denoised, Scan
 
@@ -85,7 +86,7 @@ def _coverage(path: str | None) -> dict[str, Any]:
     return {region_key(row.cells[0]): share for row, share in zip(table.rows, table.numbers(column))}
 
 
-def cleaning_record(scan: Scan, series: pd.DataFrame, censored: Array) -> Any:
+def probes_after_tool(scan: Scan, series: pd.DataFrame, censored: Array | None) -> Probes | None:
     """What the tool's confounds and filter do to unrelated noise, so that the tests can allow for them."""
     assert scan.denoised
     design = None
@@ -98,6 +99,7 @@ def cleaning_record(scan: Scan, series: pd.DataFrame, censored: Array) -> Any:
     # The series are filtered already, so their spectrum is no guide to the noise's.
     white = np.random.default_rng(0).standard_normal((len(series), 8))
     try:
-        return clean(white, scan.tr, confounds=design, band_pass=band, censor=censored).attrs.get(RECORD)
+        cleaning: Cleaning = clean(Run(white, scan.tr, confounds=design, censored=censored), band_pass=band).cleaning
     except TooFewVolumes as error:
         raise TooFewVolumes(f"after {scan.denoised.tool}, {error}") from None
+    return cleaning.probes

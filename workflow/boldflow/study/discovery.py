@@ -13,11 +13,10 @@ from boldflow.io.text import warn
 from boldflow.simulate import design, layout
 from boldflow.simulate.options import Cohort
 from boldflow.study import bids, denoised, patterns
+from boldflow.study.conditions import condition_name
 from boldflow.study.config.data import Study
 from boldflow.study.patterns import SCAN_FIELDS, Companions, Match
 from boldflow.study.scan import Scan
-
-ONLY_CONDITION = "all"
 
 
 def synthetic_scans(cohort: Cohort, folder: str) -> list[Scan]:
@@ -25,7 +24,11 @@ def synthetic_scans(cohort: Cohort, folder: str) -> list[Scan]:
     for subject in cohort.members:
         for condition in ("task", "rest") if cohort.cohort == "task" else ("rest",):
             scan = Scan(
-                subject=subject, condition=condition, files={"": layout.patient_file(folder, subject)}, tr=design.TR
+                subject=subject,
+                condition=condition,
+                task=condition,
+                files={"": layout.patient_file(folder, subject)},
+                tr=design.TR,
             )
             scan.volumes = design.TASK_VOLUMES if condition == "task" else design.REST_VOLUMES
             if cohort.cohort == "task":
@@ -66,15 +69,14 @@ def find_scans(study: Study) -> list[Scan]:
                 f"{key}: '{first.fields['subject']}' in {first.path} and '{subject}' in {match.path} look "
                 "like one subject; rename one"
             )
-        condition, session = match.fields.get("condition"), match.fields.get("session")
-        apart = study.sessions == "compare" and session
-        condition = " ".join(filter(None, [condition, f"session {session}" if apart else None])) or ONLY_CONDITION
+        task, session = match.fields.get("condition", ""), match.fields.get("session", "")
+        condition = condition_name(task, session if study.sessions == "compare" else "")
         run = "-".join(
             v for k, v in match.fields.items() if k not in ("subject", "condition", "region", "hemi", *bids.VERSIONS)
         )
         scan = scans.setdefault(
             (subject, condition, run),
-            Scan(subject=subject, condition=condition, run=run, session=session or "", files={}, cell=match.cell),
+            Scan(subject=subject, condition=condition, task=task, run=run, session=session, files={}, cell=match.cell),
         )
         fields[subject, condition, run] = match.fields
         part = match.fields.get("region", match.fields.get("hemi", ""))
@@ -90,11 +92,16 @@ def find_scans(study: Study) -> list[Scan]:
             scan.events = {"": events} if (events := folder.events(found)) else {}
             if study.kind == "series":
                 denoised.attach(scan, found, folder)
-        elif os.path.lexists(sidecar := re.sub(r"(\.[pd]tseries|\.func)?\.\w+(\.gz)?$", "", match.path) + ".json"):
-            scan.sidecars = [sidecar]
+        else:
+            scan.sidecars = sidecars_beside(match.path) or scan.sidecars
     _attach_companions([(scan, fields[place]) for place, scan in scans.items()], study)
-    runs_apart = (own for scan in scans.values() for own in _each_session(scan, study))
+    runs_apart = (run for scan in scans.values() for run in _each_session(scan, study))
     return sorted(runs_apart, key=lambda scan: (natural_order(scan.subject), natural_order(scan.run)))
+
+
+def sidecars_beside(path: str) -> list[str]:
+    sidecar = re.sub(r"(\.[pd]tseries|\.func)?\.\w+(\.gz)?$", "", path) + ".json"
+    return [sidecar] if os.path.lexists(sidecar) else []
 
 
 def _each_session(scan: Scan, study: Study) -> list[Scan]:
@@ -108,7 +115,7 @@ def _each_session(scan: Scan, study: Study) -> list[Scan]:
     except InputError:  # the scan's own check will report it
         return [scan]
     apart = [{"run": f"{scan.run}-{number}".lstrip("-"), "form": {"session": number}} for number in sessions]
-    return [scan.model_copy(update=own) for own in apart] if len(apart) > 1 else [scan]
+    return [scan.model_copy(update=changes) for changes in apart] if len(apart) > 1 else [scan]
 
 
 def _each_cell(matches: list[Match], study: Study) -> list[Match]:

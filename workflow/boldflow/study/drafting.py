@@ -56,13 +56,16 @@ class Draft:
         return "\n".join([head, "study:", *keys, "", *self.more, template])
 
 
-def survey(folder: Path) -> Draft:
+def draft_config(folder: Path) -> Draft:
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder")
     draft, folder = Draft(), folder.absolute()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        roots = [folder, *sorted({own.parent for depth in (1, 2, 3) for own in _subject_folders(folder, depth)})]
+        roots = [
+            folder,
+            *sorted({subject.parent for depth in (1, 2, 3) for subject in _subject_folders(folder, depth)}),
+        ]
         held = {root: kinds for root in roots if (kinds := bids.runs_by_kind(root))}
         _from_bids(draft, held) if held else _from_loose_files(draft, folder)
         study = Study.checked(draft.study, str(folder))
@@ -92,7 +95,7 @@ def _from_bids(draft: Draft, held: dict[Path, dict[str, list[bids.BidsRun]]]) ->
     runs, filters = held[root][kind], {}
     tool = f" by {denoised.tool_of(runs[0])}" * (kind == "series")
     draft.told.append(("chose", f"the {_KINDS[kind]}{tool} in {root}"))
-    others = [f"{_KINDS[own]} in {place}" for place, own in choices if (place, own) != (root, kind)]
+    others = [f"{_KINDS[other]} in {place}" for place, other in choices if (place, other) != (root, kind)]
     for entity in bids.VERSIONS:
         values = bids.versions(runs, entity)
         chosen = _preferred(values, _PREFERRED.get(entity, []))

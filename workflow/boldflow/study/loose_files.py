@@ -29,9 +29,9 @@ def likely_patterns(folder: Path) -> list[tuple[str, str]]:
         key = "confounds" if key != "images" and _CONFOUNDS.search(name) and not name.endswith(".json") else key
         if key and not (_NO_SERIES.search(name) or re.search(r"(^|/)\.|[{}*]", relative)):
             # Words and the marks between them take turns.
-            parts = re.split(r"([/_.])", _ENTITY.sub(lambda own: f"{own[1]}-{{{_KEYS[own[1]]}}}", relative))
+            parts = re.split(r"([/_.])", _ENTITY.sub(lambda entity: f"{entity[1]}-{{{_KEYS[entity[1]]}}}", relative))
             alike[key, *parts[1::2], "".join(Path(name).suffixes[-2:])].append(parts)
-    found = [(own[0], *group) for own, files in alike.items() for group in _with_fields(files)]
+    found = [(shape[0], *group) for shape, files in alike.items() for group in _with_fields(files)]
     found.sort(key=lambda entry: (entry[0] == "confounds", "{subject}" not in entry[1], -entry[2]))
     patterns = [(key, str(folder / pattern)) for key, pattern, _ in found]
     return patterns if patterns and patterns[0][0] != "confounds" else []
@@ -46,15 +46,15 @@ def _with_fields(files: list[list[str]]) -> list[tuple[str, int]]:
             continue
         start = re.sub(r"\d*$", "", os.path.commonprefix(column))
         numbered = all(word[len(start) :].isdigit() for word in column)
-        own = tuple(word[len(start) :] for word in column) if numbered else column
+        labels = tuple(word[len(start) :] for word in column) if numbered else column
         side = {word.lower() for word in column} in ({"l", "r"}, {"lh", "rh"}) and words[-1] == "gii"
         free = ["hemi"] if side else ["subject", "run", "session"] if numbered else ["subject", "condition", "run"]
-        if not (name := named.get(own) or next((name for name in free if name not in used), None)) or "{" in "".join(
+        if not (name := named.get(labels) or next((name for name in free if name not in used), None)) or "{" in "".join(
             column
         ):
             return [
                 group for word in sorted(set(column)) for group in _with_fields([f for f in files if f[place] == word])
             ]
-        named[own], words[place] = name, f"{start * numbered}{{{name}}}"
+        named[labels], words[place] = name, f"{start * numbered}{{{name}}}"
         used.add(name)
     return [("".join(words), len(files))]

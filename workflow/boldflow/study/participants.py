@@ -39,7 +39,7 @@ def match_participants(
     from_scans = MOTION in covariates + modelled and header.find(MOTION) is None
     elsewhere = [name for name in (MOTION, CONDITION) if header.find(name) is None]
     columns = [name for name in covariates + modelled if name not in elsewhere]
-    sessions = {scan.session for own in scans.values() for scan in own} - {""}
+    sessions = {scan.session for runs in scans.values() for scan in runs} - {""}
     rows = read_participants(path, study.format, column, columns, found, options.missing, sessions)
 
     labels = {subject_key(label): label for label in rows}

@@ -63,7 +63,7 @@ class Plan(BaseModel):
         return named or None
 
     def summary(self) -> list[str]:
-        scans = [scan for own in self.scans.values() for scan in own]
+        scans = [scan for runs in self.scans.values() for scan in runs]
         if not scans:
             return []
         volumes = sorted({scan.volumes for scan in scans})
@@ -87,5 +87,5 @@ class Plan(BaseModel):
                 f"groups      {listed(f'{name} ({size})' for name, size in self.participants.sizes().items())}"
             )
         return lines + [
-            f"left out    subject {subject}: {fault}" for subject, own in self.left_out.items() for fault in own
+            f"left out    subject {subject}: {fault}" for subject, faults in self.left_out.items() for fault in faults
         ]

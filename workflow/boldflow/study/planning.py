@@ -57,10 +57,10 @@ def _fill(plan: Plan, analysis: Analysis, study: Study, folder: str, skip_bad: b
     by_subject = defaultdict(list)
     for scan, facts in found:
         by_subject[scan.subject].append((scan, facts))
-    for subject, own in by_subject.items():
-        faults = [fault for _, facts in own for fault in facts.faults] or subject_faults(analysis, own)
+    for subject, runs in by_subject.items():
+        faults = [fault for _, facts in runs for fault in facts.faults] or subject_faults(analysis, runs)
         if not faults:
-            plan.scans[subject] = [scan for scan, _ in own]
+            plan.scans[subject] = [scan for scan, _ in runs]
         elif skip_bad:
             plan.left_out[subject] = list(dict.fromkeys(faults))
         else:

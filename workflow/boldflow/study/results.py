@@ -1,4 +1,4 @@
-"""`boldflow.read_estimates`: the subjects' estimates in a results folder, however they are stored."""
+"""Reading a results folder of any release: its estimates, runs, tables and fits."""
 
 import os
 from collections.abc import Sequence
@@ -6,11 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from boldflow.connectivity.estimation import COLUMNS
-from boldflow.core.errors import InputError, unknown
-from boldflow.core.names import natural_order, slug
-from boldflow.io.output import COMPACT, read_json, read_table
-from boldflow.io.text import reading
+from boldflow.connectivity.pair_table import COLUMNS
+from boldflow.core.errors import InputError, listed, unknown
+from boldflow.core.names import natural_order, slug, subject_key
+from boldflow.dcm.results import Fit
+from boldflow.io.output import COMPACT, read_json, read_table, read_versioned, sidecar_path
+from boldflow.io.text import reading, warn
+from boldflow.signal.run import Run
+from boldflow.study.cleaned import INDEX, read_runs
+from boldflow.study.layout import result_path
 
 
 def read_estimates(
@@ -30,7 +34,7 @@ def read_estimates(
     Returns
     -------
     DataFrame
-        The rows of ``tables/estimates.tsv``, which `group_test` takes. One method also brings its own columns.
+        The rows of ``tables/estimates.tsv``, which `group_test` takes. One method also brings its further columns.
     """
     folder = Path(results) / "results" if Path(results, "results", "estimates").is_dir() else Path(results)
     files = _stored_files(folder)
@@ -46,6 +50,73 @@ def read_estimates(
         with reading(path, "a table of estimates"):
             tables.append(read_table(path, ["subject", "condition", *COLUMNS] if several else None))
     return pd.concat(tables, ignore_index=True)
+
+
+def cleaned_folders(results: Path) -> dict[str, Path]:
+    """By subject. Format 1 kept the subjects of earlier configs, so the group's table says who counts."""
+    tested = {
+        name for files in _stored_files(results).values() for name in files if (results / "tables/group.json").is_file()
+    }
+    folders = {}
+    for index in results.glob(f"cleaned/sub-*/{INDEX}"):
+        subject = read_versioned(index)["subject"]
+        if index.parent == results / result_path("cleaned", {"subject": subject}) and slug(subject) in (
+            tested or [slug(subject)]
+        ):
+            folders[subject] = index.parent
+    if not folders:
+        raise InputError(f"{results}: holds no cleaned runs; run the study first")
+    return {subject: folders[subject] for subject in sorted(folders, key=natural_order)}
+
+
+def read_cleaned_runs(results: Path, subjects: str | Sequence[str] | None) -> list[Run]:
+    if subjects is None:
+        return [run for folder in cleaned_folders(results).values() for run in read_runs(folder)]
+    asked = [subjects] if isinstance(subjects, str | int) else subjects
+    return [run for subject in asked for run in read_runs(_cleaned_folder(results, str(subject)))]
+
+
+def _cleaned_folder(results: Path, subject: str) -> Path:
+    """sub-01 and 1 find the subject 01, but only by looking through all."""
+    if (folder := results / result_path("cleaned", {"subject": subject})).is_dir():
+        return folder
+    folders = cleaned_folders(results)
+    for label, folder in folders.items():
+        if subject_key(label) == subject_key(subject):
+            return folder
+    raise InputError(unknown("subject", subject, folders))
+
+
+def read_named_table(results: Path, name: str) -> pd.DataFrame:
+    known = sorted(path.stem for path in results.glob("tables/*.tsv"))
+    if (name := name.removesuffix(".tsv")) == "estimates" and name not in known:
+        return read_estimates(results)
+    if name not in known:
+        raise InputError(
+            f"{results}: " + (unknown("table", name, known) if known else "holds no tables; run the study first")
+        )
+    path = results / result_path("table", {"table": name})
+    if sidecar_path(path).is_file():
+        read_versioned(sidecar_path(path))
+    with reading(path, "a table"):
+        return read_table(path)
+
+
+def read_fits(results: Path, model: str | None) -> dict[str, Fit]:
+    if not (results / result_path("table", {"table": "dcm_fits"})).is_file():
+        raise InputError(f"{results}: holds no fitted models; give the config a `dcm`, and run the study")
+    listing = read_named_table(results, "dcm_fits")
+    models = listing.model.unique().tolist()
+    if model is None and len(models) > 1:
+        raise InputError(f"name one of the models: {listed(models)}")
+    (model,), fits = _chosen("model", model, models), {}
+    for subject in listing.subject[listing.model == model]:
+        path = results / result_path("fit", {"model": model, "subject": subject})
+        if (stored := read_versioned(path))["fit"] is None:
+            warn(path, f"the fit failed, and is left out: {stored['note']}")
+        else:
+            fits[subject] = Fit.from_dict(stored["fit"])
+    return fits
 
 
 def _stored_files(folder: Path) -> dict[str, dict[str, Path]]:

@@ -40,6 +40,7 @@ class Denoised(BaseModel):
 class Scan(BaseModel):
     subject: str
     condition: str
+    task: str = ""
     run: str = ""
     session: str = ""
     files: dict[str, str]  # the image or table by ""; or a file for each region or hemisphere, by its name
@@ -94,6 +95,7 @@ def from_settings(settings: dict[str, Any]) -> tuple[list[Scan], InputOptions, d
 
 class Nuisance(NamedTuple):
     regressors: Array
+    names: list[str]  # of the regressors
     censored: Array  # dropped first volumes too
     displacement: Array | None
 
@@ -175,7 +177,7 @@ def load_events(scan: Scan, study: InputOptions) -> list[Event]:
 
 
 def load_nuisance(scan: Scan, study: InputOptions, recipe: Recipe, means: pd.DataFrame | None = None) -> Nuisance:
-    """`means` are the global and tissue means of an image; a confound table's own come first."""
+    """`means` are the global and tissue means of an image; those of a confound table come first."""
     frame = pd.DataFrame(index=range(scan.volumes))
     if scan.confounds:
         frame = read_confounds(Path(scan.confounds), study.format, study.motion_format)
@@ -185,7 +187,8 @@ def load_nuisance(scan: Scan, study: InputOptions, recipe: Recipe, means: pd.Dat
         frame = frame.assign(**{name: means[name].to_numpy()})  # type: ignore[index]
         frame.attrs["computed"] = [*frame.attrs.get("computed", []), name]
     place = scan.confounds or f"{scan.path} (which has no confound table; see `study.confounds`)"
-    regressors = select_confounds(frame, recipe.confounds, place)
+    chosen = select_confounds(frame, recipe.confounds, place)
+    regressors = chosen.to_numpy()
     censored = censored_volumes(frame, recipe.censor_mm, recipe.censor, place) | ~np.isfinite(regressors).all(axis=1)
     censored[: recipe.drop_first] = censored[scan.deleted] = True
     if scan.outliers:
@@ -193,4 +196,4 @@ def load_nuisance(scan: Scan, study: InputOptions, recipe: Recipe, means: pd.Dat
             raise InputError(f"{scan.outliers}: has {len(flags)} rows, but {scan.path} has {scan.volumes} volumes")
         censored |= flags
     moved = frame["framewise_displacement"].to_numpy() if "framewise_displacement" in frame else None
-    return Nuisance(np.nan_to_num(regressors, posinf=0, neginf=0), censored, moved)
+    return Nuisance(np.nan_to_num(regressors, posinf=0, neginf=0), list(chosen), censored, moved)

@@ -1,7 +1,7 @@
 """What the checks keep of one condition's series: everybody's spectra, and some people's runs."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,41 +9,41 @@ import pandas as pd
 from boldflow.connectivity.estimation import estimate
 from boldflow.connectivity.registry import load_method
 from boldflow.core.errors import TooFewVolumes
+from boldflow.group.evidence.options import RUN_HALVES
 from boldflow.group.evidence.spectra import GroupSpectra, band_centres
+from boldflow.signal.run import Run
+from boldflow.signal.run_sets import RunSet, run_sets
 from boldflow.signal.series import Signals
-from boldflow.signal.tables import as_numbers
 
 SAMPLED_PEOPLE = 48
 FEW_SURROGATES = 20
-Band = tuple[float | None, float | None]
-
-
-class Person(NamedTuple):
-    runs: Sequence[pd.DataFrame]
-    tr: float | None
-    band: Band = (None, None)  # what cleaning passed, in Hz
 
 
 class Cohort:
     """People without a TR are left out, since nothing can be said of their delays."""
 
-    def __init__(self, people: Iterable[Person], count: int, regions: Sequence[Any], with_spectra: bool) -> None:
+    def __init__(self, people: Iterable[RunSet], count: int, regions: Sequence[Any], with_spectra: bool) -> None:
         self.regions, self.people = pd.Index(regions), 0
         self.spectra: GroupSpectra | None = None
         self.sample: list[Signals] = []
-        for runs, tr, band in people:
-            values = [as_numbers(run.reindex(columns=self.regions)) for run in runs]
+        self.motion: dict[str | None, float] = {}  # by subject
+        self.tr: float | None = None  # the first person's, as is the band
+        self.band: tuple[float | None, float | None] = (None, None)
+        for person in people:
+            if not self.motion:
+                self.tr, self.band = person.tr, person.band
+            self.motion[person.subject] = person.motion
             try:
-                signals, _ = Signals.from_runs(values, list(self.regions), [], tr)
+                signals, _ = Signals.from_runs(person.values(regions), list(regions), [], person.tr)
             except TooFewVolumes:
                 continue
-            if tr is None or signals.regions < 2:
+            if person.tr is None or signals.regions < 2:
                 continue
             if self.people % -(-count // SAMPLED_PEOPLE) == 0:
                 self.sample.append(signals)
             self.people += 1
             if with_spectra:
-                self.spectra = self.spectra or GroupSpectra(len(regions), band_centres(tr, band))
+                self.spectra = self.spectra or GroupSpectra(len(regions), band_centres(person.tr, person.band))
                 self.spectra.add(signals, self.regions.get_indexer(signals.names))
 
 
@@ -52,6 +52,20 @@ def quick(method: str, options: dict[str, Any]) -> dict[str, Any]:
     return options | (
         {"surrogates": FEW_SURROGATES} if "surrogates" in load_method(method).Options.model_fields else {}
     )
+
+
+def estimate_run_halves(runs: Sequence[Run], method: str, seed: int, options: dict[str, Any]) -> pd.DataFrame | None:
+    """From each person's odd runs of a condition, and from their even ones. None if nobody has two."""
+    repeated = [run_set for run_set in run_sets(runs) if len(run_set.runs) > 1]
+    tables = []
+    for first, half in enumerate(RUN_HALVES if repeated else []):
+        halved = [
+            run.during(run_set.condition) if run_set.condition else run
+            for run_set in repeated
+            for run in run_set.runs[first::2]
+        ]
+        tables.append(estimate(halved, method, seed=seed, **quick(method, options)).assign(half=half))
+    return pd.concat(tables, ignore_index=True) if tables else None
 
 
 def estimate_made_up(

@@ -1,28 +1,29 @@
 """`boldflow.check_evidence`: from people's series to their group's graded arrows."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from boldflow.connectivity.estimation import estimate
+from boldflow.connectivity.estimation import estimate, with_inputs
 from boldflow.connectivity.registry import method_facts
-from boldflow.core import limits
-from boldflow.core.arrays import child_seed, one_thread
+from boldflow.core.arrays import one_thread
 from boldflow.core.errors import InputError, listed
-from boldflow.group.estimates import from_table
-from boldflow.group.evidence.cohort import Cohort, Person, quick
-from boldflow.group.evidence.grading import Evidence, Findings, graded
-from boldflow.group.evidence.options import RUN_HALVES, Checks
+from boldflow.core.names import ONLY_CONDITION, natural_order
+from boldflow.group.estimates import SubjectEstimates, from_table
+from boldflow.group.evidence.cohort import Cohort, estimate_run_halves
+from boldflow.group.evidence.grading import Evidence, MethodResults, graded
+from boldflow.group.evidence.options import Checks
 from boldflow.group.table import group_test
-from boldflow.signal.tables import as_numbers, as_table, has_several_runs
+from boldflow.signal.run import Run, as_runs, has_several_runs
+from boldflow.signal.run_sets import regions_of, run_sets
+from boldflow.signal.tables import as_numbers
 
 
 def check_evidence(
     series: Any,
-    tr: float,
+    tr: float | None = None,
     method: str = "di",
     seed: int = 0,
     *,
@@ -31,78 +32,94 @@ def check_evidence(
     vascular_s: float = 2.0,
     **options: Any,
 ) -> Evidence:
-    """Find a group's arrows in one condition, and check how sturdy each is.
+    """Find a group's arrows in each condition, and check how sturdy each is.
 
     The checks ask whether it repeats, whether vessels or motion could explain it, and whether the method recovers
     links that are planted in these data.
 
     Parameters
     ----------
-    series : dict by subject, or list
-        For each person, what `boldflow.estimate` takes: a table of shape (volumes, regions), or a list of runs.
-    tr : float
-        Seconds between volumes.
+    series : list of Run, or dict by subject, or list
+        Runs that name their subjects, as from `Study.runs`. Or, for each person, what `boldflow.estimate` takes: a
+        table of shape (volumes, regions), or a list of runs.
+    tr : float, optional
+        Seconds between volumes. Runs bring their own.
     method : str
         Any that has a direction.
     seed : int
     motion : dict by subject, or list, optional
-        Each person's mean framewise displacement.
+        Each person's mean framewise displacement. Runs bring their own.
     alpha : float
         The false discovery rate of the group's arrows.
     vascular_s : float
         The most that vessels can delay one region against another, in seconds.
     **options
-        The method's own.
+        The method's options.
 
     Returns
     -------
     Evidence
         ``arrows`` has the rows of ``tables/evidence.tsv``, and ``summary`` those of ``tables/evidence_summary.tsv``.
     """
-    tr, checks = limits.plausible_tr(tr), Checks.checked({"vascular_s": vascular_s}, "check_evidence")
+    checks = Checks.checked({"vascular_s": vascular_s}, "check_evidence")
     if not method_facts(method).directed:
         raise InputError(f"{method} has no direction, so it has no arrows to check")
+    people = _runs_by_subject(series, tr, options.pop("inputs", None))
+    if motion is not None:
+        moved = _motion(motion, list(people))
+        people = {subject: [run.replace(motion=moved[subject]) for run in runs] for subject, runs in people.items()}
+    runs = [run for subject in sorted(people, key=natural_order) for run in people[subject]]
+    if any(run.tr is None for run in runs):
+        raise InputError("check_evidence needs tr, the seconds between volumes")
+
+    estimates = estimate(runs, method, seed=seed, **options)
+    halves = estimate_run_halves(runs, method, seed, options)
+    pooled = estimate(runs, method, seed=seed, pooled=True, **options) if method_facts(method).pooled else None
+    group = group_test(estimates, pooled=pooled, alpha=alpha, permutations=0)
+    arrows = group[(group.test == "within") & (group.verdict == "drives")]
+    options.pop("pairs", None)
+    with one_thread(), ExitStack() as opened:
+
+        def gathered(table: pd.DataFrame) -> SubjectEstimates:
+            return next(opened.enter_context(closing(from_table(table))))
+
+        def each_condition(whole: SubjectEstimates) -> Iterator[Evidence]:
+            for condition in whole.conditions:
+                found = arrows[arrows.condition == condition]
+                sets = [run_set for run_set in run_sets(runs) if (run_set.condition or ONLY_CONDITION) == condition]
+                cohort = Cohort(sets, len(people), regions_of(runs), bool(len(found)))
+                repeated = (
+                    halves if halves is None or "condition" not in halves else halves[halves.condition == condition]
+                )
+                by_half = (
+                    None if repeated is None or repeated.empty else gathered(repeated.assign(condition=repeated.half))
+                )
+                results = MethodResults(condition, found, whole, by_half, options)
+                yield graded(results, cohort, alpha, checks.vascular_s, seed)
+
+        checked = list(each_condition(gathered(estimates)))
+    return Evidence(*(_joined(tables) for tables in zip(*checked)))
+
+
+def _joined(tables: tuple[pd.DataFrame, ...]) -> pd.DataFrame:
+    """An empty table has no types to go by."""
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+
+
+def _runs_by_subject(series: Any, tr: float | None, inputs: Any) -> dict[str, list[Run]]:
+    """A dict's keys name the subjects. In a list, whatever does not name its subject is numbered from 0."""
     if not isinstance(series, Mapping | list | tuple) or not len(series):
         raise InputError("series must be a dict or a list, with a table or a list of runs for each person")
-    people = {
-        subject: [as_table(run) for run in (own if has_several_runs(own) else [own])]
-        for subject, own in _by_subject(series).items()
-    }
-    moved = _motion(motion, list(people))
-
-    def rows(subject: str, runs: list[pd.DataFrame], condition: str, given: dict[str, Any]) -> pd.DataFrame:
-        table = estimate(runs, method, tr, child_seed(seed, subject), **given)
-        return table.assign(subject=subject, condition=condition)
-
-    estimates = pd.concat(rows(subject, runs, "all", options) for subject, runs in people.items())
-    halves = [
-        rows(subject, runs[first::2], half, quick(method, options))
-        for subject, runs in people.items()
-        for first, half in enumerate(RUN_HALVES)
-        if len(runs) > 1
-    ]
-    everyone = [run for runs in people.values() for run in runs]
-    pooled = estimate(everyone, method, tr, seed, **options) if method_facts(method).pooled else None
-    group = group_test(estimates, pooled=pooled, alpha=alpha, permutations=0)
-    arrows, regions = group[group.verdict == "drives"], list(dict.fromkeys(name for run in everyone for name in run))
-    with one_thread(), ExitStack() as opened:
-        whole, *runs = (
-            next(opened.enter_context(closing(from_table(table))))
-            for table in [estimates, *([pd.concat(halves)] if halves else [])]
-        )
-        cohort = Cohort((Person(own, tr) for own in people.values()), len(people), regions, bool(len(arrows)))
-        own = {name: value for name, value in options.items() if name not in ("pairs", "inputs")}
-        found = Findings("all", arrows, whole, runs[0] if runs else None, own)
-        return graded(found, cohort, moved[whole.subjects].to_numpy(), alpha, checks.vascular_s, seed)
-
-
-def _by_subject(given: Any) -> dict[str, Any]:
-    return {str(name): own for name, own in (given.items() if isinstance(given, Mapping) else enumerate(given))}
+    keyed = isinstance(series, Mapping)
+    people: dict[str, list[Run]] = {}
+    for key, given in series.items() if isinstance(series, Mapping) else enumerate(series):
+        for run in with_inputs(as_runs(given, tr), inputs, has_several_runs(given)):
+            subject = str(key) if keyed or run.subject is None else run.subject
+            people.setdefault(subject, []).append(run.replace(subject=subject))
+    return people
 
 
 def _motion(given: Any, subjects: list[str]) -> pd.Series:
-    if given is None:
-        return pd.Series(np.nan, subjects)
     moved = pd.Series(given.to_dict() if isinstance(given, pd.Series) else given)
     if not isinstance(given, Mapping | pd.Series) and len(moved) == len(subjects):
         moved.index = pd.Index(subjects)

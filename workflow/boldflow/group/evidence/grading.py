@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from boldflow.connectivity.estimation import with_band
+from boldflow.connectivity.registry import load_method
 from boldflow.core.arrays import Array, child_seed
 from boldflow.core.names import STURDY
 from boldflow.group.estimates import SubjectEstimates
@@ -45,7 +47,7 @@ class Evidence(NamedTuple):
     summary: pd.DataFrame
 
 
-class Findings(NamedTuple):
+class MethodResults(NamedTuple):
     """Of one method in one condition."""
 
     condition: str
@@ -55,9 +57,11 @@ class Findings(NamedTuple):
     options: dict[str, Any]
 
 
-def graded(found: Findings, cohort: Cohort, motion: Array, alpha: float, vascular_s: float, seed: int) -> Evidence:
-    """`motion` is each subject's mean displacement, or NaN."""
+def graded(found: MethodResults, cohort: Cohort, alpha: float, vascular_s: float, seed: int) -> Evidence:
     estimates, method = found.estimates, found.estimates.method
+    settings = with_band(load_method(method).Options.checked(found.options, method), cohort.band, cohort.tr)
+    found = found._replace(options=settings.model_dump())
+    motion = np.array([cohort.motion.get(subject, np.nan) for subject in estimates.subjects])
     rng = np.random.default_rng(child_seed(seed, "evidence", method, found.condition))
     halves = repetition.random_halves(len(estimates.subjects), rng)
     recovered = recovery(cohort, method, found.options, alpha / len(estimates.distinct), rng)
@@ -96,7 +100,7 @@ def _with_grades(arrows: pd.DataFrame) -> pd.DataFrame:
         "vessels": ~arrows.beyond_vessels.eq(True),
         "power": ~(arrows.recovery >= USUALLY),
     }
-    failed = [[name for name in DOUBTS if own[name]] for own in pd.DataFrame(failures).to_dict("records")]
+    failed = [[name for name in DOUBTS if arrow[name]] for arrow in pd.DataFrame(failures).to_dict("records")]
     return arrows.assign(grade=[(names or [STURDY])[0] for names in failed], failed=list(map(", ".join, failed)))
 
 
@@ -112,7 +116,7 @@ def _blocks(estimates: SubjectEstimates, condition: str) -> Iterator[Array]:
         yield estimates.values([condition], distinct[start : start + PAIRS_AT_ONCE])
 
 
-def _agreements(found: Findings, halves: Array) -> dict[str, Any]:
+def _agreements(found: MethodResults, halves: Array) -> dict[str, Any]:
     figures = {"halves_r": repetition.halves_agree(_blocks(found.estimates, found.condition), halves)}
     if not found.runs:
         return figures
@@ -124,7 +128,7 @@ def _agreements(found: Findings, halves: Array) -> dict[str, Any]:
 
 
 def _vessels(
-    found: Findings, cohort: Cohort, arrows: pd.DataFrame, vascular_s: float, rng: np.random.Generator
+    found: MethodResults, cohort: Cohort, arrows: pd.DataFrame, vascular_s: float, rng: np.random.Generator
 ) -> pd.DataFrame:
     if not cohort.spectra:
         return pd.DataFrame()

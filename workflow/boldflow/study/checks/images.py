@@ -1,6 +1,5 @@
 """What can be known of a study's images before any scan is loaded."""
 
-import os
 from functools import lru_cache
 
 import nibabel
@@ -11,7 +10,7 @@ from boldflow.core.errors import InputError
 from boldflow.core.names import region_key
 from boldflow.io.grid import TableFormat
 from boldflow.io.images import VoxelGrid, header_tr, open_image, read_mask, read_volume
-from boldflow.io.text import warn
+from boldflow.io.text import file_state, warn
 from boldflow.regions.options import Region
 from boldflow.regions.surfaces import Sheet, SurfaceScan, read_sheets
 from boldflow.regions.voxels import labelled
@@ -42,11 +41,11 @@ def check_image(scan: Scan, config: Config, study: Study) -> tuple[VoxelGrid | N
     scan.voxels = grid.size
     check_spaces(scan, regions, study)
     for path in filter(None, [scan.mask, *scan.tissues.values()]):
-        if not _share_inside(_mask_points(path, _version(path)), grid, None):
+        if not _share_inside(_mask_points(path, file_state(path)), grid, None):
             raise InputError(f"{path}: none of its voxels lies inside {scan.path}; {ELSEWHERE}")
     for region in regions:
         if region.image:
-            points = _region_points(region, study.format, _version(region.image), _version(region.labels))
+            points = _region_points(region, study.format, file_state(region.image), file_state(region.labels))
             if region.atlas and not _share_inside(points, grid, None):
                 raise InputError(f"{region.image}: none of its voxels lies inside {scan.path}; {ELSEWHERE}")
             if region.atlas and (share := _share_inside(points, grid, scan.mask)) < MOSTLY:
@@ -67,17 +66,13 @@ def _check_surface(scan: Scan, regions: list[Region], config: Config, study: Stu
     return surface.volumes, surface.tr
 
 
-def _version(path: str | None) -> int:
-    return os.stat(path).st_mtime_ns if path and os.path.exists(path) else 0
-
-
 def _sheets(regions: list[Region], study: Study) -> list[Sheet]:
-    versions = tuple(_version(path) for region in regions for path in (*region.files, region.labels))
-    return _cached_sheets(tuple(regions), study.format, versions)
+    states = tuple(file_state(path) for region in regions for path in (*region.files, region.labels))
+    return _cached_sheets(tuple(regions), study.format, states)
 
 
 @lru_cache(maxsize=2)
-def _cached_sheets(regions: tuple[Region, ...], form: TableFormat, versions: tuple[int, ...]) -> list[Sheet]:
+def _cached_sheets(regions: tuple[Region, ...], form: TableFormat, states: tuple[object, ...]) -> list[Sheet]:
     return read_sheets(regions, form)
 
 
@@ -88,12 +83,12 @@ def _points(values: Array, grid: VoxelGrid) -> Array:
 
 
 @lru_cache(maxsize=8)
-def _mask_points(path: str, version: int) -> Array:
+def _mask_points(path: str, state: object) -> Array:
     return _points(*read_volume(path))
 
 
 @lru_cache(maxsize=64)
-def _region_points(region: Region, form: TableFormat, *versions: int) -> Array:
+def _region_points(region: Region, form: TableFormat, *states: object) -> Array:
     return _points(*labelled(region, form)[:2])
 
 
@@ -113,11 +108,13 @@ def region_names(regions: list[Region], study: Study, scans: dict[str, list[Scan
     personal = any("{subject}" in (region.atlas or "") for region in regions)
     names: dict[str, str] = {}
     for subject in list(scans)[: None if personal else 1]:
-        own = [for_subject(region, subject) if region.atlas or not study.synthetic else region for region in regions]
+        spelt_out = [
+            for_subject(region, subject) if region.atlas or not study.synthetic else region for region in regions
+        ]
         if scans[subject][0].on_surface:
-            groups = [list(sheet.names.values()) for sheet in _sheets(own, study)]
+            groups = [list(sheet.names.values()) for sheet in _sheets(spelt_out, study)]
         else:
-            groups = [list(labelled(r, study.format)[2].values()) if r.atlas else [str(r.name)] for r in own]
+            groups = [list(labelled(r, study.format)[2].values()) if r.atlas else [str(r.name)] for r in spelt_out]
         seen: dict[str, str] = {}
         for name in (name for group in groups for name in group):
             if region_key(name) in seen:

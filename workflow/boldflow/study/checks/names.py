@@ -31,12 +31,12 @@ def match_regions(plan: Plan, found: list[tuple[Scan, ScanFacts]]) -> None:
         raise InputError(f"tables without names must have the same regions: {shown}")
     for scan, facts in found:
         scan.rename = {name: spelt[name] for name in facts.regions if spelt[name] != name}
-        own = {spelt[name] for name in facts.regions}
-        if lacking := [name for name in plan.regions if name not in own]:
+        present = {spelt[name] for name in facts.regions}
+        if lacking := [name for name in plan.regions if name not in present]:
             plan.missing[scan.subject] = list(dict.fromkeys(plan.missing.get(scan.subject, []) + lacking))
             warn(scan.path, f"lacks the region {listed(lacking)}, which other tables have")
-        if len(own) < 2:
-            plan.faults.append(f"{scan.path}: has {counted(len(own), 'region')}, and at least 2 are needed")
+        if len(present) < 2:
+            plan.faults.append(f"{scan.path}: has {counted(len(present), 'region')}, and at least 2 are needed")
 
 
 def name_faults(plan: Plan, analysis: Analysis, study: Study, found: list[tuple[Scan, ScanFacts]]) -> list[str]:

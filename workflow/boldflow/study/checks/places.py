@@ -47,8 +47,8 @@ def place_regions(plan: Plan, analysis: Analysis) -> None:
 def _kept_by_tool(scan: Scan, study: Study) -> centres.Centres:
     found: centres.Centres = {}
     for region, path in scan.files.items():
-        own = centres.in_toolbox_file(Path(path)) if path.endswith(".mat") else {}
-        found |= {region or name: point for name, point in own.items()}
+        points = centres.in_toolbox_file(Path(path)) if path.endswith(".mat") else {}
+        found |= {region or name: point for name, point in points.items()}
     if scan.denoised and study.bids:
         root, atlas = Path(resolved(study.bids)), bids.entities(Path(scan.path).name).get("atlas", "")
         for image, labels in zip(*(denoised.atlas_files(root, atlas, ending)[:1] for ending in (".nii.gz", ".tsv"))):

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from boldflow.connectivity.registry import METHODS
-from boldflow.core import limits
 from boldflow.core.errors import InputError
 from boldflow.io.confounds import censored_volumes, read_confounds, unsteady_volumes
 from boldflow.io.events import report_late_events
-from boldflow.io.text import read_sidecars, warn
+from boldflow.io.text import warn
 from boldflow.signal.filters import SHORTEST_FILTERED, check_band
 from boldflow.study import conditions, denoised
 from boldflow.study.checks.cleaning import check_freedom
@@ -21,6 +20,7 @@ from boldflow.study.config.analysis import Analysis, Config
 from boldflow.study.config.cleaning import Recipe
 from boldflow.study.config.data import Study
 from boldflow.study.scan import Scan, load_events, load_nuisance, load_table, outlier_flags
+from boldflow.study.timing import settle_tr
 
 Result = TypeVar("Result")
 
@@ -73,7 +73,7 @@ def check_scan(scan: Scan, analysis: Analysis, study: Study) -> ScanFacts:
         warn("study.events", f"onsets count from the first volume that {scan.denoised.tool} kept; mind its dummy scans")
     found.trial_types = list(dict.fromkeys(event.trial_type for event in events))
     faults = len(found.faults)
-    found.attempt(_settle_tr, scan, study.tr, header_tr)
+    found.attempt(settle_tr, scan, study.tr, header_tr)
     if not scan.volumes:
         return found
 
@@ -125,47 +125,3 @@ def _restore_deleted_volumes(scan: Scan, study: Study, recipe: Recipe) -> None:
         f"{scan.outliers or scan.confounds}: has {len(flags)} rows, but {scan.path} has {scan.volumes} volumes. "
         "If censored volumes were removed, let `cleaning.censor` flag exactly those"
     )
-
-
-def _even_step(onsets: Any, source: str, configured: float | None) -> float | None:
-    """BIDS gives VolumeTiming in place of a TR where volumes may come unevenly, as in sparse sampling."""
-    if not isinstance(onsets, list) or len(onsets) < 2 or not all(isinstance(own, int | float) for own in onsets):
-        raise InputError(f"{source}: VolumeTiming must be a list of seconds")
-    steps = np.diff(onsets)
-    if np.ptp(steps) <= 0.02 * steps.mean():
-        return round(float(steps.mean()), 6)
-    cause = f"VolumeTiming has steps from {steps.min():g} to {steps.max():g} s, but lags and filters need even ones"
-    if configured is None:
-        raise InputError(f"{source}: {cause}; set `study.tr` to treat them as even")
-    warn(source, f"{cause}; `study.tr` is used")
-    return None
-
-
-def _settle_tr(scan: Scan, configured: float | None, in_header: float | None) -> None:
-    sidecar: dict[str, Any] = {}
-    source = ""
-    for path in scan.sidecars:
-        sidecar |= (content := read_sidecars(path))
-        if "VolumeTiming" in content:
-            content["RepetitionTime"] = sidecar["RepetitionTime"] = _even_step(
-                content["VolumeTiming"], path, configured
-            )
-        source = path if "RepetitionTime" in content else source
-    if isinstance(start := sidecar.get("StartTime"), int | float) and sidecar.get("SliceTimingCorrected"):
-        scan.start_time = start
-    claims = {"study.tr": configured, source: sidecar.get("RepetitionTime"), f"the header of {scan.path}": in_header}
-    stated = [(place, tr) for place, tr in claims.items() if tr is not None]
-    if not stated:
-        return
-    (winner, tr), *others = stated
-    if not isinstance(tr, int | float):
-        raise InputError(f"{winner}: RepetitionTime must be a number of seconds, got {tr!r}")
-    try:
-        scan.tr = limits.plausible_tr(tr, winner)
-    except InputError as error:
-        raise InputError(
-            f"{error} as `study.tr`" if "milliseconds" in str(error) else f"{error}; set `study.tr`"
-        ) from None
-    for place, other in others:
-        if not isinstance(other, int | float) or abs(other - tr) > 1e-3:
-            warn(place, f"gives a TR of {other} s, but {tr:g} s from {winner} is used")

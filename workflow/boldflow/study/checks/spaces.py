@@ -32,22 +32,22 @@ def family(space: str) -> str:
 
 def check_spaces(scan: Scan, regions: list[Region], study: Study) -> None:
     """Where the config states `study.space`, a conflict with the file's name is only a warning."""
-    own, stated = space_of(scan.path), "space" in study.model_fields_set
-    if own is None and study.space == "native":
-        own = "native"
+    of_scans, stated = space_of(scan.path), "space" in study.model_fields_set
+    if of_scans is None and study.space == "native":
+        of_scans = "native"
     for region in regions:
         what = f"the sphere {region.name}" if region.sphere else str(region.image)
         theirs = _space_of_region(region, study)
         if theirs is None:
             continue
-        if own is None:
+        if of_scans is None:
             if study.bids and not stated and family(theirs) != "native":
                 warn("study.bids", "the scans' names give no space, so they may not be registered; set `study.space`")
             continue
-        conflict = f"is in the space {theirs}, but the scans are in {own}"
-        convertible = region.sphere and family(own) == study.space != "native"
-        if family(theirs) == family(own) or convertible:
-            if all(space.startswith(_NONLINEAR) for space in (own, theirs)) and own[:11] != theirs[:11]:
+        conflict = f"is in the space {theirs}, but the scans are in {of_scans}"
+        convertible = region.sphere and family(of_scans) == study.space != "native"
+        if family(theirs) == family(of_scans) or convertible:
+            if all(space.startswith(_NONLINEAR) for space in (of_scans, theirs)) and of_scans[:11] != theirs[:11]:
                 warn(what, f"{conflict}. The two differ by a few millimetres at most, and it is used as it is")
         elif family(theirs) == study.space != "native" and (stated or (region.sphere and not region.space)):
             warn(what, f"{conflict} by their names; `study.space` ({study.space}) decides")

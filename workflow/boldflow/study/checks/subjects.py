@@ -27,28 +27,28 @@ def missing_events(analysis: Analysis, found: list[tuple[Scan, ScanFacts]]) -> N
                 warn(scan.path, cause)
 
 
-def subject_faults(analysis: Analysis, own: list[tuple[Scan, ScanFacts]]) -> list[str]:
+def subject_faults(analysis: Analysis, runs: list[tuple[Scan, ScanFacts]]) -> list[str]:
     """What only shows when a subject's runs are seen together."""
     faults = []
     least, method = max((analysis.method_options(method).minimum_volumes(), method) for method in analysis.methods)
-    for condition in dict.fromkeys(scan.condition for scan, _ in own):
-        scans = [scan for scan, _ in own if scan.condition == condition]
+    for condition in dict.fromkeys(scan.condition for scan, _ in runs):
+        scans = [scan for scan, _ in runs if scan.condition == condition]
         if len({scan.tr for scan in scans}) > 1:
             faults.append(f"{scans[0].path}: runs of one condition differ in TR ({listed(scan.tr for scan in scans)})")
         volumes = sum(scan.volumes - analysis.cleaning.recipe(condition).drop_first for scan in scans)
         if volumes < least:
             faults.append(f"{scans[0].path}: {method} needs at least {least} volumes; got {volumes}")
     usable: Counter[str] = Counter()
-    for _, facts in own:
+    for _, facts in runs:
         usable.update(facts.usable)
     for name, volumes in usable.items():
         if volumes < least:
             warn(
-                f"subject {own[0][0].subject}",
+                f"subject {runs[0][0].subject}",
                 f"condition {name} has {counted(volumes, 'volume')}, and {method} needs {least}",
             )
     if isinstance(analysis, Config) and analysis.contrasts:
-        tasks = [(scan, facts) for scan, facts in own if facts.trial_types]
+        tasks = [(scan, facts) for scan, facts in runs if facts.trial_types]
         faults += [
             f"{scan.path}: its grid differs from that of {tasks[0][0].path}, so their activation cannot be pooled"
             for scan, facts in tasks
@@ -63,5 +63,5 @@ def subject_faults(analysis: Analysis, own: list[tuple[Scan, ScanFacts]]) -> lis
                     if kinds - known
                     else "no run has all of its trial types"
                 )
-                faults.append(f"contrasts.{name}, subject {own[0][0].subject}: {cause}")
+                faults.append(f"contrasts.{name}, subject {runs[0][0].subject}: {cause}")
     return faults

@@ -79,7 +79,7 @@ def _kind_for(regions: Any) -> str | None:
     if not regions:
         return "series"
     entries = regions if isinstance(regions, list) else []
-    files = [str(own.get("atlas") or own.get("mask")).lower() for own in entries if isinstance(own, dict)]
+    files = [str(entry.get("atlas") or entry.get("mask")).lower() for entry in entries if isinstance(entry, dict)]
     if any(file.endswith((".gii", ".annot")) for file in files):
         return "gifti"
     return "cifti" if any(map(is_surface, files)) else None if set(files) <= set(NAMED_ATLASES) else "volume"

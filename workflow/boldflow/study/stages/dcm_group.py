@@ -43,14 +43,20 @@ def dcm_tables(
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        if common := [s for s in next(iter(fits.values())) if all(s in own for own in fits.values())]:
-            parts["models"].append(compare({model: [own[s] for s in common] for model, own in fits.items()}))
-        for model, own in fits.items():
+        if common := [s for s in next(iter(fits.values())) if all(s in by_subject for by_subject in fits.values())]:
+            parts["models"].append(
+                compare({model: [by_subject[s] for s in common] for model, by_subject in fits.items()})
+            )
+        for model, by_subject in fits.items():
             try:
-                _group_model(parts, model, own, design[design.index.isin(list(own))], kinds, search, predict)
+                _group_model(
+                    parts, model, by_subject, design[design.index.isin(list(by_subject))], kinds, search, predict
+                )
             except InputError as error:
                 warn(f"no group result for {model}", str(error))
-    tables = {name: pd.concat(parts[name] or [pd.DataFrame()]).reindex(columns=own) for name, own in _COLUMNS.items()}
+    tables = {
+        name: pd.concat(parts[name] or [pd.DataFrame()]).reindex(columns=columns) for name, columns in _COLUMNS.items()
+    }
     return tables, list(dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning))
 
 

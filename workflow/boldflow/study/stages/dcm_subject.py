@@ -15,11 +15,15 @@ from boldflow.dcm.results import Fit
 from boldflow.dcm.runs import BINS, TaskRun, drifts, inputs_from_events
 from boldflow.dcm.specify import fit_spectral, sampling_delays
 from boldflow.io.spm import read_inputs, read_stored_confounds
-from boldflow.study.cleaned import load_conditions
+from boldflow.signal.events import events_in
+from boldflow.signal.run import Run
+from boldflow.signal.run_sets import uncensored_values
+from boldflow.signal.tables import as_regressors
+from boldflow.study.cleaned import read_runs
 from boldflow.study.config.cleaning import Recipe
 from boldflow.study.config.data import InputOptions
-from boldflow.study.scan import Scan, load_events, load_nuisance
-from boldflow.study.uncleaned import load_series
+from boldflow.study.scan import Scan
+from boldflow.study.uncleaned import load_run
 
 
 def fit_task(
@@ -35,33 +39,33 @@ def fit_task(
     structure, tr, runs = wiring.structure(regions, wiring.inputs), scans[0].tr, []
     assert tr
     for scan in scans:
-        raw, _, means = load_series(scan, study, extracted)
-        nuisance = load_nuisance(scan, study, recipe, means)
+        run = load_run(scan, study, recipe, extracted)
+        raw = run.series
         stored = None if extracted else read_stored_confounds(Path(scan.path), len(raw))
         slow = drifts(len(raw), tr, options["high_pass_s"]) if stored is None else stored
-        series = np.where(nuisance.censored[:, None], np.nan, raw.reindex(columns=regions).to_numpy(dtype=float))
+        series = uncensored_values(run, regions)
         if extracted and np.all(raw[regions].mean() > 10 * raw[regions].std()):
             series = 100 * series / raw[regions].mean().to_numpy()  # a scanner's units say nothing
-        runs.append(TaskRun(series, _inputs(scan, study, structure.inputs, tr), np.hstack([slow, nuisance.regressors])))
+        confounds = np.hstack([slow, as_regressors(run.confounds, len(raw))])
+        runs.append(TaskRun(series, _inputs(scan, run, structure.inputs, tr), confounds))
     if (lacking := np.isnan(np.vstack([run.series for run in runs])).all(axis=0)).any():
         raise InputError(f"the region {listed(np.array(regions)[lacking])} has no values")
     delays = sampling_delays(options["delay_s"], tr, len(regions))
     return Model(structure, runs, tr, tr / BINS, delays, options["centre"]).fit(options["like_spm"])
 
 
-def _inputs(scan: Scan, study: InputOptions, names: list[str], tr: float) -> Array:
-    """An SPM file's own time courses, which keep their heights; else from the events."""
+def _inputs(scan: Scan, run: Run, names: list[str], tr: float) -> Array:
+    """The time courses in an SPM file, which keep their heights; else from the events."""
     stored = read_inputs(Path(scan.events[""]), scan.run) if "" in scan.events else None
     if stored is None:
-        return inputs_from_events(load_events(scan, study), names, scan.volumes, tr)
+        return inputs_from_events(events_in(run.events), names, scan.volumes, tr)
     bins = ((np.arange(BINS * scan.volumes) + 0.5) * tr / BINS / stored.seconds).astype(int)
     courses = pd.DataFrame(stored.values, columns=stored.names).reindex(index=bins, columns=names, fill_value=0.0)
     return courses.to_numpy()
 
 
 def fit_rest(cleaned: str, condition: str, regions: list[str]) -> Fit:
-    found = load_conditions(cleaned).get(condition)
-    if found is None or found.tr is None:
+    runs = read_runs(Path(cleaned), condition)
+    if not runs or runs[0].tr is None:
         raise InputError(f"`study.split` has cut {condition} apart; set its `whole: true`")
-    band = (found.band[0] or 0.0, found.band[1] or np.inf)
-    return fit_spectral([run.reindex(columns=regions) for run in found.runs], found.tr, band=band)
+    return fit_spectral([run.replace(series=run.series.reindex(columns=regions)) for run in runs])

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from boldflow.io.images import header_tr, open_image
 from boldflow.io.output import write_table
 from boldflow.plotting import quality, style
 from boldflow.regions.extraction import Extraction, extract
 from boldflow.regions.options import Parcellation, Region
-from boldflow.regions.surfaces import extract_surface
+from boldflow.regions.surfaces import SurfaceScan, extract_surface
 from boldflow.study.config.cleaning import Recipe
 from boldflow.study.config.data import InputOptions
 from boldflow.study.patterns import for_subject
@@ -27,16 +28,13 @@ def extract_subject(
     synthetic: bool,
 ) -> None:
     """`p_maps` has the GLM's p map for each contrast that localises a region."""
-    own = [for_subject(region, scans[0].subject) for region in regions]
-    parcellation = Parcellation(own, study.space, study.exclude, study.format, p_maps)
+    spelt_out = [for_subject(region, scans[0].subject) for region in regions]
+    parcellation = Parcellation(spelt_out, study.space, study.exclude, study.format, p_maps)
     used = [region.model_dump(mode="json") for region in regions]
     series, moved = [], []
     for scan in scans:
         recipe = recipes[scan.condition]
-        if scan.on_surface:
-            found = extract_surface(list(scan.files.values()), parcellation)
-        else:
-            found = extract(scan.path, parcellation, recipe.smoothing_mm, scan.mask, scan.tissues)
+        found = extract_scan(scan, parcellation, recipe)
         _write(found, scan, study.space, folder, {"smoothing_mm": recipe.smoothing_mm, "regions": used})
         series.append(found.series - found.series.mean())
         displacement = load_nuisance(scan, study, recipe, found.means).displacement
@@ -48,6 +46,16 @@ def extract_subject(
         figure = quality.subject_picture(pd.concat(series, ignore_index=True), np.concatenate(moved), images)
         title = f"Subject {style.short(scans[0].subject)}" + " (synthetic data)" * synthetic
         style.save(figure, title, [str(folder / "quality.png")], dpi=100)
+
+
+def extract_scan(scan: Scan, parcellation: Parcellation, recipe: Recipe) -> Extraction:
+    if scan.on_surface:
+        return extract_surface(list(scan.files.values()), parcellation)
+    return extract(scan.path, parcellation, recipe.smoothing_mm, scan.mask, scan.tissues)
+
+
+def tr_in_header(scan: Scan) -> float | None:
+    return SurfaceScan(list(scan.files.values())).tr if scan.on_surface else header_tr(open_image(scan.path, 4))
 
 
 def _write(found: Extraction, scan: Scan, space: str, folder: Path, settings: Mapping[str, object]) -> None:

@@ -1,0 +1,203 @@
+"""Public readers of single files. They go through the same steps as a study's jobs, so the runs are the same."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from boldflow.core.errors import InputError
+from boldflow.io import confounds as confound_files
+from boldflow.io import events as event_files
+from boldflow.io.grid import TableFormat
+from boldflow.regions.options import Parcellation, Region
+from boldflow.signal.events import events_table
+from boldflow.signal.run import Run
+from boldflow.study.bids import entities
+from boldflow.study.config.cleaning import Recipe
+from boldflow.study.config.data import InputOptions
+from boldflow.study.discovery import sidecars_beside
+from boldflow.study.patterns import for_subject
+from boldflow.study.scan import Scan, load_table
+from boldflow.study.timing import settle_tr
+from boldflow.study.uncleaned import assemble_run
+
+Location = str | os.PathLike[str]
+
+
+def read_events(
+    path: Location, trial_type: str | None = None, *, run: str | int = "", style: str | None = None
+) -> pd.DataFrame:
+    """Read a BIDS events table, FSL's three columns, AFNI's timing file, or a file of SPM's.
+
+    Parameters
+    ----------
+    path : path
+    trial_type : str, optional
+        The name of the events of a file that has no such column. By default the file's name.
+    run : str or int
+        Which run to take from a file that holds several.
+    style : {"fsl", "afni"}, optional
+        Whose file it is, where bare numbers could be either's.
+
+    Returns
+    -------
+    DataFrame
+        ``onset`` and ``duration`` in seconds, ``trial_type``, and ``modulation`` if the events differ in height.
+    """
+    checked = InputOptions.checked({"events_format": style}, "read_events")
+    return events_table(event_files.read_events(Path(path), TableFormat(), trial_type, str(run), checked.events_format))
+
+
+def read_confounds(
+    path: Location, strategy: str | Sequence[str] = "all", *, motion_format: str | None = None
+) -> pd.DataFrame:
+    """Read fMRIPrep's confounds, or the motion file of FSL, SPM, AFNI or the HCP.
+
+    Parameters
+    ----------
+    path : path
+    strategy : str or list of str
+        Columns, patterns or strategies such as ``"motion24"`` and ``"36p"``, as in the config's ``cleaning.confounds``.
+    motion_format : {"fsl", "spm", "afni", "hcp"}, optional
+        The order and units of bare columns, where the file's name does not tell.
+
+    Returns
+    -------
+    DataFrame of shape (volumes, confounds)
+        With fMRIPrep's names, in mm and radians.
+    """
+    checked = InputOptions.checked({"motion_format": motion_format}, "read_confounds")
+    frame = confound_files.read_confounds(Path(path), TableFormat(), checked.motion_format)
+    return confound_files.select_confounds(
+        frame, Recipe.checked({"confounds": strategy}, "read_confounds").confounds, path
+    )
+
+
+def read_run(
+    path: Location,
+    tr: float | None = None,
+    *,
+    events: Location | pd.DataFrame | None = None,
+    confounds: Location | pd.DataFrame | None = None,
+    strategy: str | Sequence[str] | None = None,
+    censor_mm: float | None = None,
+    **options: Any,
+) -> Run:
+    """Read a table of region series, with its events and confounds.
+
+    Parameters
+    ----------
+    path : path
+        Any table that `read_timeseries` reads. A BIDS name gives the run's subject, session, task and number.
+    tr : float, optional
+        Seconds between volumes. By default from the JSON beside the file.
+    events : path or DataFrame, optional
+    confounds : path or DataFrame, optional
+        Every column of a DataFrame is a confound.
+    strategy : str or list of str, optional
+        Which confounds to take from the file, such as ``"36p"``; see `read_confounds`.
+    censor_mm : float, optional
+        Censor volumes whose framewise displacement in that file is larger.
+    **options
+        Those of `read_timeseries`.
+
+    Returns
+    -------
+    Run
+        Not yet cleaned.
+    """
+    study = InputOptions.checked({"format": options}, "read_run")
+    scan, recipe = _scan([path], events, confounds), _recipe(confounds, strategy, censor_mm, 0.0, "read_run")
+    series, _ = load_table(scan, study)
+    scan.volumes = len(series)
+    settle_tr(scan, tr, None)
+    return _with_tables(assemble_run(scan, study, recipe, series), events, confounds)
+
+
+def extract_regions(
+    image: Location | Sequence[Location],
+    regions: str | Mapping[str, Any] | Sequence[Mapping[str, Any]],
+    tr: float | None = None,
+    *,
+    mask: Location | None = None,
+    smoothing_mm: float = 0.0,
+    space: str = "mni",
+    events: Location | pd.DataFrame | None = None,
+    confounds: Location | pd.DataFrame | None = None,
+    strategy: str | Sequence[str] | None = None,
+    censor_mm: float | None = None,
+) -> Run:
+    """Take each region's mean series from a scan.
+
+    Parameters
+    ----------
+    image : path, or two paths
+        A NIfTI or CIFTI scan, or a GIFTI file for each hemisphere.
+    regions : str, dict or list of dict
+        An atlas, by name or path. Or entries as in the config's ``regions``, such as
+        ``{"name": "V1", "sphere": (0, -90, 0)}``.
+    tr : float, optional
+        Seconds between volumes. By default from the JSON beside the file, or from its header.
+    mask : path, optional
+        The brain. By default wherever the scan has a signal.
+    smoothing_mm : float
+        The Gaussian kernel's full width at half maximum.
+    space : {"mni", "talairach", "native"}
+        The space of the image's coordinates.
+    events, confounds, strategy, censor_mm
+        As for `read_run`. The strategy ``"global"`` needs no file.
+
+    Returns
+    -------
+    Run
+        Not yet cleaned. A region that lies outside the scan is NaN.
+    """
+    from boldflow.study.stages.extraction import extract_scan, tr_in_header
+
+    entries = [{"atlas": os.fspath(regions)}] if isinstance(regions, str | os.PathLike) else regions
+    chosen = [Region.checked(entry, "regions") for entry in ([entries] if isinstance(entries, Mapping) else entries)]
+    if not chosen or any(region.contrast for region in chosen):
+        raise InputError("regions: give an atlas, masks or spheres; a localiser needs a study's `contrasts`")
+    study = InputOptions.checked({"space": space}, "extract_regions")
+    scan = _scan([image] if isinstance(image, str | os.PathLike) else image, events, confounds)
+    scan.mask = None if mask is None else os.fspath(mask)
+    recipe = _recipe(confounds, strategy, censor_mm, smoothing_mm, "extract_regions")
+    found = extract_scan(scan, Parcellation([for_subject(region, scan.subject) for region in chosen], space), recipe)
+    scan.volumes = len(found.series)
+    settle_tr(scan, tr, tr_in_header(scan))
+    return _with_tables(assemble_run(scan, study, recipe, found.series, means=found.means), events, confounds)
+
+
+def _scan(paths: Sequence[Location], events: Any, confounds: Any) -> Scan:
+    files = [os.fspath(path) for path in paths]
+    named = entities(os.path.basename(files[0]))
+    task = named.get("condition", "")
+    return Scan(
+        subject=named.get("subject", ""),
+        condition=task,
+        task=task,
+        session=named.get("session", ""),
+        run=named.get("run", ""),
+        files=dict(zip(files, files)) if len(files) > 1 else {"": files[0]},
+        sidecars=sidecars_beside(files[0]),
+        events={"": os.fspath(events)} if isinstance(events, str | os.PathLike) else {},
+        confounds=os.fspath(confounds) if isinstance(confounds, str | os.PathLike) else None,
+    )
+
+
+def _recipe(confounds: Any, strategy: Any, censor_mm: float | None, smoothing_mm: float, place: str) -> Recipe:
+    """fMRIPrep's table has hundreds of columns, so taking all of them is never the silent default."""
+    if isinstance(confounds, str | os.PathLike) and strategy is None and censor_mm is None:
+        raise InputError(f'{place}: say which confounds to take from {confounds}, such as strategy="motion24" or "all"')
+    if isinstance(confounds, pd.DataFrame) and (strategy or censor_mm):
+        raise InputError(f"{place}: strategy and censor_mm choose from a file; a DataFrame is taken as it is")
+    return Recipe.checked({"confounds": strategy, "censor_mm": censor_mm, "smoothing_mm": smoothing_mm}, place)
+
+
+def _with_tables(run: Run, events: Any, confounds: Any) -> Run:
+    """Also unnamed again, where the file's name gave no subject or task."""
+    given = {"events": events, "confounds": confounds}
+    tables = {name: table for name, table in given.items() if not isinstance(table, str | os.PathLike | None)}
+    return run.replace(subject=run.subject or None, conditions={}, **tables)

@@ -1,0 +1,54 @@
+"""A scan's TR, from the config, its sidecars and its header."""
+
+from typing import Any
+
+import numpy as np
+
+from boldflow.core import limits
+from boldflow.core.errors import InputError
+from boldflow.io.text import read_sidecars, warn
+from boldflow.study.scan import Scan
+
+
+def _even_step(onsets: Any, source: str, configured: float | None) -> float | None:
+    """BIDS gives VolumeTiming in place of a TR where volumes may come unevenly, as in sparse sampling."""
+    if not isinstance(onsets, list) or len(onsets) < 2 or not all(isinstance(onset, int | float) for onset in onsets):
+        raise InputError(f"{source}: VolumeTiming must be a list of seconds")
+    steps = np.diff(onsets)
+    if np.ptp(steps) <= 0.02 * steps.mean():
+        return round(float(steps.mean()), 6)
+    cause = f"VolumeTiming has steps from {steps.min():g} to {steps.max():g} s, but lags and filters need even ones"
+    if configured is None:
+        raise InputError(f"{source}: {cause}; set `study.tr` to treat them as even")
+    warn(source, f"{cause}; `study.tr` is used")
+    return None
+
+
+def settle_tr(scan: Scan, configured: float | None, in_header: float | None) -> None:
+    sidecar: dict[str, Any] = {}
+    source = ""
+    for path in scan.sidecars:
+        sidecar |= (content := read_sidecars(path))
+        if "VolumeTiming" in content:
+            content["RepetitionTime"] = sidecar["RepetitionTime"] = _even_step(
+                content["VolumeTiming"], path, configured
+            )
+        source = path if "RepetitionTime" in content else source
+    if isinstance(start := sidecar.get("StartTime"), int | float) and sidecar.get("SliceTimingCorrected"):
+        scan.start_time = start
+    claims = {"study.tr": configured, source: sidecar.get("RepetitionTime"), f"the header of {scan.path}": in_header}
+    stated = [(place, tr) for place, tr in claims.items() if tr is not None]
+    if not stated:
+        return
+    (winner, tr), *others = stated
+    if not isinstance(tr, int | float):
+        raise InputError(f"{winner}: RepetitionTime must be a number of seconds, got {tr!r}")
+    try:
+        scan.tr = limits.plausible_tr(tr, winner)
+    except InputError as error:
+        raise InputError(
+            f"{error} as `study.tr`" if "milliseconds" in str(error) else f"{error}; set `study.tr`"
+        ) from None
+    for place, other in others:
+        if not isinstance(other, int | float) or abs(other - tr) > 1e-3:
+            warn(place, f"gives a TR of {other} s, but {tr:g} s from {winner} is used")
