@@ -12,4 +12,7 @@ snakemake: Any
 
 with job(snakemake) as settings:
     plans = {scope: Plan.model_validate(plan) for scope, plan in settings["plans"].items()}
-    write_text(render(Config.model_validate(settings["config"]), plans, settings["sources"]), snakemake.output.page)
+    write_text(
+        render(Config.model_validate(settings["config"]), plans, settings["sources"], settings["figures"]),
+        snakemake.output.page,
+    )

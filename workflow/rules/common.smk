@@ -9,13 +9,12 @@ from boldflow.io.public_data import locate
 from boldflow.pipeline import needs, snakemake_internals
 from boldflow.pipeline.benchmark_plan import benchmark_entries, scored_on_real_scans
 from boldflow.pipeline.code_hash import code_hash, method_file
-from boldflow.pipeline.figure_plan import chosen_pairs, plan_figures, repeated_cohorts
+from boldflow.pipeline.figure_plan import chosen_pairs, repeated_cohorts
 from boldflow.pipeline.params import any_of, paths_in, settings
 from boldflow.pipeline.project import examples
 from boldflow.pipeline.report_sources import report_sources
 from boldflow.pipeline.startup import plans_for_run
 from boldflow.pipeline.studies import StudyFiles
-from boldflow.plotting.catalogue import FIGURES
 from boldflow.simulate import layout
 from boldflow.study.config.analysis import MAIN as MAIN_SCOPE, Benchmark
 from boldflow.study.config.loading import load_config
@@ -34,7 +33,6 @@ STUDIES = {scope: StudyFiles(CONFIG, scope, plan) for scope, plan in PLANS.items
 MAIN = STUDIES[MAIN_SCOPE]
 RESULTS = MAIN.folder
 LOGS = f"{RESULTS}logs"
-PLANNED = plan_figures(STUDIES)
 ENVIRONMENT = "../../envs/boldflow.yaml"
 
 

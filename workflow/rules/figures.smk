@@ -1,4 +1,6 @@
-CLAIMED = [name for name in PLANNED if FIGURES[name].has_claims]
+from boldflow.figures.registry import FIGURES, FigurePlans, figure_file
+
+PLANNED = FigurePlans(STUDIES)
 
 
 rule draw_figure:
@@ -12,7 +14,7 @@ rule draw_figure:
     log:
         f"{LOGS}/figures/{{figure}}.log",
     wildcard_constraints:
-        figure=any_of(PLANNED),
+        figure=any_of(FIGURES),
     conda:
         ENVIRONMENT
     threads: 1
@@ -21,7 +23,7 @@ rule draw_figure:
         runtime=more_each_try(60),
     params:
         **settings(
-            code=lambda w: code_hash("draw_figure", FIGURES[w.figure].file),
+            code=lambda w: code_hash("draw_figure", figure_file(w.figure)),
             sources=lambda w: PLANNED[w.figure].sources,
             spec=lambda w: PLANNED[w.figure].spec,
         ),
@@ -32,7 +34,7 @@ rule draw_figure:
 rule check_claims:
     """Each published claim, decided from its figure's table."""
     input:
-        tables=[f"{RESULTS}figures/{name}.tsv" for name in CLAIMED],
+        tables=lambda w: [f"{RESULTS}figures/{name}.tsv" for name in PLANNED.with_claims()],
         cohorts=repeated_cohorts(MAIN),
     output:
         claims=report(MAIN.table("claims"), category="Tables"),
@@ -46,8 +48,8 @@ rule check_claims:
         runtime=more_each_try(30),
     params:
         **settings(
-            code=code_hash("check_claims"),
-            contexts={name: PLANNED[name].spec for name in CLAIMED},
+            code=lambda w: code_hash("check_claims"),
+            contexts=lambda w: {name: PLANNED[name].spec for name in PLANNED.with_claims()},
         ),
     script:
         "../../scripts/check_claims.py"

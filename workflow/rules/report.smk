@@ -1,10 +1,7 @@
-SOURCES = report_sources(STUDIES, list(PLANNED))
-
-
 rule write_report:
     """The page."""
     input:
-        results=paths_in(SOURCES),
+        results=lambda w: paths_in(report_sources(STUDIES, PLANNED.names())),
     output:
         page=report(f"{RESULTS}report.html", category="Report"),
     log:
@@ -17,14 +14,15 @@ rule write_report:
         runtime=more_each_try(30),
     params:
         **settings(
-            code=code_hash(
+            code=lambda w: code_hash(
                 "write_report",
                 *(f"report/{name}.html" for name in ("page", "dcm", "evidence", "pairs")),
                 *(f"report/{name}" for name in ("page.css", "page.js", "benchmark.tsv", "benchmark_real.tsv")),
             ),
             config=CONFIG.model_dump(mode="json", exclude_unset=True),
-            plans={scope: plan.model_dump(mode="json", exclude={"scans"}) for scope, plan in PLANS.items()},
-            sources=SOURCES,
+            plans=lambda w: {scope: plan.model_dump(mode="json", exclude={"scans"}) for scope, plan in PLANS.items()},
+            sources=lambda w: report_sources(STUDIES, PLANNED.names()),
+            figures=lambda w: PLANNED.descriptions(),
         ),
     script:
         "../../scripts/write_report.py"

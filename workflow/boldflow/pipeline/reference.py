@@ -144,11 +144,11 @@ def benchmark_tables() -> str:
     sections = []
     for title, keys in shown.items():
         cells = scores[keys].map(_cell).agg(" / ".join, axis=1).groupby(scores.method, sort=False)
-        sections.append(f"### {title}\n\n" + _markdown(heading, [[f"`{method}`", *own] for method, own in cells]))
+        sections.append(f"### {title}\n\n" + _markdown(heading, [[f"`{method}`", *row] for method, row in cells]))
     loops = (
         scores[scores.dataset == "feedback_sims"]
         .groupby("method", sort=False)
-        .filter(lambda own: own.two_way_recall.any())
+        .filter(lambda rows: rows.two_way_recall.any())
     )
     cells = (
         loops[["two_way_precision", "two_way_recall"]]
@@ -157,7 +157,7 @@ def benchmark_tables() -> str:
         .groupby(loops.method, sort=False)
     )
     table = _markdown(
-        ["method", *(name for name in heading if "feedback" in name)], [[f"`{m}`", *own] for m, own in cells]
+        ["method", *(name for name in heading if "feedback" in name)], [[f"`{m}`", *row] for m, row in cells]
     )
     return "\n".join([*sections, f"### Precision / recall of pairs that run both ways\n\n{table}"])
 
@@ -165,7 +165,9 @@ def benchmark_tables() -> str:
 def generated() -> dict[Path, str]:
     def filled(path: Path, *texts: str) -> tuple[Path, str]:
         each = iter(texts)
-        return path, _GENERATED.sub(lambda own: f"{own[1]}\n{next(each)}\n{own[2]}", path.read_text(encoding="utf-8"))
+        return path, _GENERATED.sub(
+            lambda marks: f"{marks[1]}\n{next(each)}\n{marks[2]}", path.read_text(encoding="utf-8")
+        )
 
     schema = json.dumps(Config.model_json_schema(), indent=1, ensure_ascii=False) + "\n"
     pages = [

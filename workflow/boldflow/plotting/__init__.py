@@ -1,4 +1,4 @@
-"""Figures from boldflow's tables. Each function returns a matplotlib figure, to restyle or save."""
+"""Figures from boldflow's tables. Each function returns a matplotlib figure, or draws on the `ax` that it is given."""
 
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,7 @@ __all__ = ["plot_arrows", "plot_brain", "plot_effects", "plot_map", "plot_matrix
 
 _HOMES = {name: name.removeprefix("plot_") for name in __all__} | {"plot_map": "maps", "plot_regions": "quality"}
 
-# Planning a run reads this package's catalogue, and matplotlib is slow to import.
+# Planning a run imports this package's style, and matplotlib is slow to import.
 __getattr__ = on_first_use(__name__, _HOMES)
 
 

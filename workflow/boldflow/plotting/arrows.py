@@ -7,26 +7,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
 from boldflow.core.errors import InputError
 from boldflow.core.names import STURDY
 from boldflow.plotting import style
+from boldflow.plotting.canvas import Canvas, Drawn, GivenAxes
 from boldflow.plotting.style import colour, short
 from boldflow.plotting.tables import Chosen, chosen, pair_rows, regions_of
 from boldflow.regions.hemispheres import around_the_head
 
 ALL_NAMED_UP_TO = 16
+LEVEL_NAMES_UP_TO = 12  # more names are turned to point outwards
 EMPTY_PANELS_UP_TO = 6
 LOOKS: dict[bool, dict[str, Any]] = {False: {"color": colour(0)}, True: {"color": colour(1), "linestyle": (0, (3, 2))}}
 
 
 @style.house_style()
 def plot_arrows(
-    table: pd.DataFrame, methods: Chosen = None, conditions: Chosen = None, regions: Sequence[str] | None = None
-) -> Figure:
+    table: pd.DataFrame,
+    methods: Chosen = None,
+    conditions: Chosen = None,
+    regions: Sequence[str] | None = None,
+    *,
+    ax: GivenAxes = None,
+) -> Drawn:
     """Draw the regions on a circle, with an arrow where one drives another, and a grey line where two are linked.
 
     An arrow's width follows its effect. Among more than 16 regions only those with an arrow are shown.
@@ -41,10 +47,13 @@ def plot_arrows(
         than six, those with no arrow are left out, unless none has one.
     regions : list of str, optional
         The regions, in the order in which they are drawn.
+    ax : Axes or sequence of Axes, optional
+        Where to draw, with one for each panel.
 
     Returns
     -------
-    matplotlib.figure.Figure
+    matplotlib.figure.Figure or Axes
+        A new figure, or else `ax`.
     """
     everything, table = drawn_rows(table)
     conditions = chosen(conditions, everything, "condition")
@@ -55,8 +64,9 @@ def plot_arrows(
     small = len(regions) <= ALL_NAMED_UP_TO
     in_twos = len(conditions) == 2 if small else len(cells) < 4
     columns = 2 if in_twos or len(cells) == 4 else 3
-    figure, axes = style.wrapped(len(cells), columns, *((3.4, 2.7) if small else (4.6, 4.4)))
-    for panel, (method, condition) in zip(axes, cells):
+    size = (3.4, 2.7) if small else (4.6, 4.4)
+    canvas = Canvas(ax, len(cells), lambda: style.wrapped(len(cells), columns, *size))
+    for panel, (method, condition) in zip(canvas.panels, cells):
         rows = table[(table.method == method) & (table.condition == condition)]
         if not small and (rows.verdict == "drives").any():
             rows = rows[rows.verdict == "drives"]
@@ -64,8 +74,8 @@ def plot_arrows(
         _circle(panel, rows, [region for region in regions if small or region in named])
         title = method + (f", {short(condition)}" if len(conditions) > 1 else "")
         panel.set_title(title if (rows.verdict == "drives").any() else f"{title}: no arrow")
-    add_key(figure, table)
-    return figure
+    add_key(canvas, table)
+    return canvas.finish()
 
 
 def drawn_rows(table: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -96,16 +106,16 @@ def arrow_look(row: Any, rows: pd.DataFrame) -> dict[str, Any]:
     return {"arrowstyle": "-|>", "linewidth": width, "zorder": 3 - row.fragile} | LOOKS[row.fragile]
 
 
-def add_key(figure: Figure, rows: pd.DataFrame) -> None:
+def add_key(canvas: Canvas, rows: pd.DataFrame) -> None:
     if "grade" in rows and (rows.verdict == "drives").any():
         key = [Line2D([], [], label=label, **LOOKS[label == "fragile"]) for label in (STURDY, "fragile")]
-        figure.legend(handles=key, loc="outside lower center", ncols=2, frameon=False)
+        canvas.add_key(key)
 
 
 def _circle(axes: Axes, rows: pd.DataFrame, regions: list[str]) -> None:
     angles = np.pi / 2 + 2 * np.pi * (np.arange(len(regions)) + 0.5) / max(len(regions), 1)
     place = dict(zip(regions, np.column_stack([np.cos(angles), np.sin(angles)])))
-    crowded = len(regions) > 12
+    crowded = len(regions) > LEVEL_NAMES_UP_TO
     for name, (x, y) in place.items():
         turned = {"rotation": np.degrees(np.arctan(y / (x or 1e-9))), "rotation_mode": "anchor"} if crowded else {}
         side = "center" if abs(x) < 0.1 and not crowded else "left" if x > 0 else "right"

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.patheffects import withStroke
 
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError, listed
-from boldflow.core.names import STURDY
 from boldflow.plotting import style
 from boldflow.plotting.arrows import add_key, arrow_look, drawn_rows, panel_cells
+from boldflow.plotting.canvas import Canvas, Drawn, GivenAxes
 from boldflow.plotting.style import short
 from boldflow.plotting.tables import Chosen, chosen
 
 _VIEWS = {"x": [1, 2], "y": [0, 2], "z": [0, 1]}
-NAMED_UP_TO, NAMED_AT_THE_SIDES, MOST_ROWS = 16, 12, 4
+NAMED_UP_TO, NAMED_AT_THE_SIDES = 16, 12
+SHORTEST_ARROW_MM = 5  # any nearer, and one region lies behind the other
 _LABEL_OFFSETS = [(0, 7), (0, -7), (0, 14), (0, -14), (0, 21), (0, -21)]  # mm
 
 
@@ -29,7 +29,9 @@ def plot_brain(
     centres: Mapping[str, Sequence[float]] | pd.DataFrame | str,
     methods: Chosen = None,
     conditions: Chosen = None,
-) -> Figure:
+    *,
+    ax: GivenAxes = None,
+) -> Drawn:
     """Draw the arrows on a glass brain, seen from the left, from behind and from above.
 
     Parameters
@@ -41,10 +43,13 @@ def plot_brain(
         an index of regions, or as the name of an atlas such as ``"aal"``.
     methods, conditions : str or list of str, optional
         A row of views is drawn for each method in each condition, chosen as `plot_arrows` chooses its panels.
+    ax : Axes or sequence of Axes, optional
+        Where to draw, with three for each row of views.
 
     Returns
     -------
-    matplotlib.figure.Figure
+    matplotlib.figure.Figure or Axes
+        A new figure, or else `ax`.
     """
     from nilearn.plotting.glass_brain import plot_brain_schematics
 
@@ -53,10 +58,9 @@ def plot_brain(
         raise InputError(f"centres: there is none for {listed(lacking)}")
     conditions = chosen(conditions, everything, "condition")
     cells = panel_cells(table, chosen(methods, everything, "method"), conditions)
-    figure, axes = style.panels(
-        len(cells), 3, 2.7 if len(places) <= NAMED_UP_TO else 3.3, 2.9, width_ratios=[1.2, 1, 1]
-    )
-    for views, (method, condition) in zip(axes, cells):
+    shape, width = (len(cells), len(_VIEWS)), 2.7 if len(places) <= NAMED_UP_TO else 3.3
+    canvas = Canvas(ax, len(cells) * len(_VIEWS), lambda: style.panels(*shape, width, 2.9, width_ratios=[1.2, 1, 1]))
+    for views, (method, condition) in zip(np.array(canvas.panels).reshape(shape), cells):
         rows = table[(table.method == method) & (table.condition == condition)]
         rows = rows[rows.verdict == "drives"] if (found := (rows.verdict == "drives").any()) else rows
         for panel, (direction, sides) in zip(views, _VIEWS.items()):
@@ -67,8 +71,8 @@ def plot_brain(
             if direction != "x":
                 panel.text(left, high, "L", color=style.GREY, va="top")
         views[0].set_title(method + f", {short(condition)}" * (len(conditions) > 1) + ": no arrow" * (not found), y=1.0)
-    add_key(figure, table)
-    return figure
+    add_key(canvas, table)
+    return canvas.finish()
 
 
 def _places(centres: Any) -> dict[str, Array]:
@@ -93,7 +97,7 @@ def _draw(axes: Axes, rows: pd.DataFrame, places: dict[str, Array], named: bool)
         axes.scatter(x, y, size, tint, linewidths=0, zorder=order)
     for row in rows.itertuples():
         start, end = places[row.source], places[row.target]
-        if np.linalg.norm(end - start) > 5:  # mm; else one lies behind the other
+        if np.linalg.norm(end - start) > SHORTEST_ARROW_MM:
             look = arrow_look(row, rows)
             axes.add_patch(
                 FancyArrowPatch(tuple(start), tuple(end), connectionstyle="arc3,rad=0.12", mutation_scale=9, **look)
@@ -133,13 +137,3 @@ def _name_at_the_sides(axes: Axes, places: dict[str, Array]) -> None:
                 axes.annotate(
                     _label(name), (x, y), (76 * side, height), ha=align, va="center", size=6.5, arrowprops=props
                 )
-
-
-def brain(table: pd.DataFrame, spec: dict[str, Any]) -> Figure:
-    """The first method that has an arrow, in the conditions in which it has one."""
-    found = table[table.verdict == "drives"]
-    sturdy = set(found.method[found.grade == STURDY]) if "grade" in found else set()
-    method = max(spec["methods"], key=lambda name: (name in sturdy, name in set(found.method)))
-    with_arrows = set(found.condition[found.method == method])
-    conditions = [name for name in spec["conditions"] if name in with_arrows] or spec["conditions"][:1]
-    return plot_brain(table[table.method == method], spec["centres"], method, conditions[:MOST_ROWS])

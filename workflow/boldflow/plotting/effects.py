@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 from scipy.special import ndtri
 
@@ -13,16 +12,19 @@ from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError, listed
 from boldflow.dcm.results import CLEAR, CONFIRMED, KEYS
 from boldflow.plotting import style
+from boldflow.plotting.canvas import Canvas, Drawn, GivenAxes
 from boldflow.plotting.style import colour, short
 from boldflow.regions.hemispheres import around_the_head
 
 MOST_ROWS = 24
 MOST_TERMS = 6
+LABELLED_UP_TO = 8  # regions
+INTERVAL = 0.9  # the posterior mass within a bar
 _FAINT = "#C4C4C4"
 
 
 @style.house_style()
-def plot_effects(effects: pd.DataFrame, model: pd.DataFrame | None = None) -> Figure:
+def plot_effects(effects: pd.DataFrame, model: pd.DataFrame | None = None, *, ax: GivenAxes = None) -> Drawn:
     """Draw each term's effects on the model's diagram, and beside it with their 90% intervals.
 
     An effect is coloured where its probability is above 0.95: blue if it is positive, orange if negative. Its dot is
@@ -34,10 +36,13 @@ def plot_effects(effects: pd.DataFrame, model: pd.DataFrame | None = None) -> Fi
         A table of `boldflow.dcm.peb`, or one fit's ``parameters``. For the latter the probability is that of the sign.
     model : DataFrame, optional
         A fit's ``parameters``, whose connections are drawn in grey beneath the effects.
+    ax : Axes or sequence of Axes, optional
+        Where to draw, with two for each term: the diagram, then the intervals. At most six terms are drawn.
 
     Returns
     -------
-    matplotlib.figure.Figure
+    matplotlib.figure.Figure or Axes
+        A new figure, or else `ax`.
     """
     if not isinstance(effects, pd.DataFrame) or effects.empty or not {*KEYS, "mean", "sd"} <= set(effects):
         raise InputError(f"expected a DataFrame with rows, and the columns {listed([*KEYS, 'mean', 'sd'])}")
@@ -48,14 +53,14 @@ def plot_effects(effects: pd.DataFrame, model: pd.DataFrame | None = None) -> Fi
     wiring = pd.concat([table, *([] if model is None else [model.fillna(dict.fromkeys(KEYS, ""))])])
     regions = around_the_head([name for name in dict.fromkeys([*wiring.target, *wiring.source]) if name])
     terms = list(table.term.unique())[:MOST_TERMS]
-    rows = min(max(len(own) for _, own in table.groupby("term")), MOST_ROWS)
-    figure, axes = style.panels(len(terms), 2, 3.7, max(2.4, 0.16 * rows + 0.7))
-    for (diagram, intervals), term in zip(axes, terms):
-        own = table[table.term == term]
-        _diagram(diagram, wiring, own[own.clear], regions)
-        diagram.set_title(short(term, 40) + ": no clear effect" * (not own.clear.any()), fontweight="bold")
-        _intervals(intervals, own)
-    return figure
+    rows = min(table.groupby("term").size().max(), MOST_ROWS)
+    canvas = Canvas(ax, 2 * len(terms), lambda: style.panels(len(terms), 2, 3.7, max(2.4, 0.16 * rows + 0.7)))
+    for diagram, intervals, term in zip(canvas.panels[::2], canvas.panels[1::2], terms):
+        of_term = table[table.term == term]
+        _diagram(diagram, wiring, of_term[of_term.clear], regions)
+        diagram.set_title(short(term, 40) + ": no clear effect" * (not of_term.clear.any()), fontweight="bold")
+        _intervals(intervals, of_term)
+    return canvas.finish()
 
 
 def _tint(mean: float) -> str:
@@ -64,7 +69,7 @@ def _tint(mean: float) -> str:
 
 def _diagram(axes: Axes, wiring: pd.DataFrame, clear: pd.DataFrame, regions: list[str]) -> None:
     angles = np.pi / 2 + 2 * np.pi * (np.arange(len(regions)) + 0.5) / len(regions)
-    place, few = dict(zip(regions, np.column_stack([np.cos(angles), np.sin(angles)]))), len(regions) <= 8
+    place, few = dict(zip(regions, np.column_stack([np.cos(angles), np.sin(angles)]))), len(regions) <= LABELLED_UP_TO
     box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "edgecolor": style.INK, "linewidth": 0.8}
     nodes = {
         name: axes.text(at[0], at[1], short(name, 12), ha="center", va="center", bbox=box, size=8 if few else 5)
@@ -84,14 +89,14 @@ def _diagram(axes: Axes, wiring: pd.DataFrame, clear: pd.DataFrame, regions: lis
         axes.text(at[0], at[1], "\n".join(lines), color=tint, size=7, bbox=plate, **where)
 
     for source, target in dict.fromkeys(zip(wiring.source, wiring.target)):
-        own = said.get((source, target))
-        if source in ("", target) or (own is None and not few):
+        effects = said.get((source, target))
+        if source in ("", target) or (effects is None and not few):
             continue
         start, end = place[source], place[target]
         look: dict[str, Any] = (
             {"color": _FAINT, "linewidth": 0.9}
-            if own is None
-            else {"color": _tint(own["mean"].iloc[-1]), "linewidth": 1.6}
+            if effects is None
+            else {"color": _tint(effects["mean"].iloc[-1]), "linewidth": 1.6}
         )
         ends: dict[str, Any] = {"patchA": nodes[source].get_bbox_patch(), "patchB": nodes[target].get_bbox_patch()}
         axes.add_patch(
@@ -106,15 +111,15 @@ def _diagram(axes: Axes, wiring: pd.DataFrame, clear: pd.DataFrame, regions: lis
                 **look,
             )
         )
-        if own is not None and few:
+        if effects is not None and few:
             aside = np.array([1, -1]) * (end - start)[::-1]
             steep = abs(aside[0]) > abs(aside[1])
             side = ("left" if aside[0] > 0 else "right") if steep else "center"
-            label((start + end) / 2 + (0.11 if steep else 0.15) * aside, own, ha=side, va="center", zorder=5)
+            label((start + end) / 2 + (0.11 if steep else 0.15) * aside, effects, ha=side, va="center", zorder=5)
     for name, at in place.items():
-        if few and (own := said.get((name, name))) is not None:
+        if few and (effects := said.get((name, name))) is not None:
             above = at[1] > -0.01
-            label(at + [0, 0.2 if above else -0.2], own, ha="center", va="bottom" if above else "top")
+            label(at + [0, 0.2 if above else -0.2], effects, ha="center", va="bottom" if above else "top")
     axes.set(xlim=(-1.6, 1.6), ylim=(-1.45, 1.45), aspect="equal")
     axes.axis("off")
 
@@ -124,7 +129,7 @@ def _intervals(axes: Axes, rows: pd.DataFrame) -> None:
     rows = rows.loc[sorted((rows["mean"].abs() / rows.sd).fillna(0).nlargest(MOST_ROWS).index)]
     labels = []
     for place, row in enumerate(rows.to_dict("records")):
-        tint, margin = _tint(row["mean"]) if row["clear"] else style.GREY, ndtri(0.95) * row["sd"]
+        tint, margin = _tint(row["mean"]) if row["clear"] else style.GREY, ndtri((1 + INTERVAL) / 2) * row["sd"]
         axes.plot([row["mean"] - margin, row["mean"] + margin], [place] * 2, color=tint)
         fill = "white" if row.get("p_fwe", 0) > CONFIRMED else tint
         axes.plot(row["mean"], place, "o", color=tint, markerfacecolor=fill, markersize=4)

@@ -5,13 +5,16 @@ from itertools import groupby, product
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from boldflow.connectivity.registry import method_facts
 from boldflow.core.errors import InputError
 from boldflow.plotting import style
+from boldflow.plotting.canvas import Canvas, Drawn, GivenAxes
 from boldflow.plotting.style import short
 from boldflow.plotting.tables import Chosen, chosen, pair_rows, regions_of
+
+LINKS_MARKED_UP_TO = 30  # regions
+MOST_TICKS = 16
 
 
 @style.house_style()
@@ -21,7 +24,9 @@ def plot_matrix(
     conditions: Chosen = None,
     regions: Sequence[str] | None = None,
     networks: Mapping[str, str] | None = None,
-) -> Figure:
+    *,
+    ax: GivenAxes = None,
+) -> Drawn:
     """Draw each pair's effect as a cell: `net` from the row to the column, or `value` for an undirected method.
 
     A dot marks an arrow or, among up to 30 regions, a link of an undirected method.
@@ -36,10 +41,13 @@ def plot_matrix(
         The regions, in the order in which they are drawn.
     networks : dict, optional
         Each region's network. Regions are then ordered by it, with lines between the networks.
+    ax : Axes or sequence of Axes, optional
+        Where to draw, with one for each panel.
 
     Returns
     -------
-    matplotlib.figure.Figure
+    matplotlib.figure.Figure or Axes
+        A new figure, or else `ax`.
     """
     table = pair_rows(table)
     conditions = chosen(conditions, table, "condition")
@@ -50,24 +58,24 @@ def plot_matrix(
     cells = list(product(chosen(methods, table, "method"), conditions))
     columns = len(conditions) if len(conditions) > 2 else 4 if len(conditions) == 2 or len(cells) in (4, 7, 8) else 3
     size = 2.5 if len(order) <= 10 else 3.2
-    figure, axes = style.wrapped(len(cells), columns, size + 0.2, size - 0.2)
-    for panel, (method, condition) in zip(axes, cells):
-        own, about = table[table.method == method], method_facts(method)
-        named = {*own.source, *own.target}
+    canvas = Canvas(ax, len(cells), lambda: style.wrapped(len(cells), columns, size + 0.2, size - 0.2))
+    for panel, (method, condition) in zip(canvas.panels, cells):
+        of_method, about = table[table.method == method], method_facts(method)
+        named = {*of_method.source, *of_method.target}
         regions = [region for region in order if region in named]
         if not regions:
             raise InputError(f"the table has no rows of {method} among these regions")
-        rows = own[own.condition == condition].set_index(["source", "target"])
+        rows = of_method[of_method.condition == condition].set_index(["source", "target"])
         effect, verdict = (
             rows[column].unstack().reindex(index=regions, columns=regions) for column in ("effect", "verdict")
         )
-        limit = np.nanmax([1e-9, own.effect.abs().max()])
+        limit = np.nanmax([1e-9, of_method.effect.abs().max()])
         panel.set_facecolor("#F0F0F0")
         image = panel.imshow(
             effect.to_numpy(dtype=float), cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest"
         )
-        figure.colorbar(image, shrink=0.75, label=about.effect_unit)
-        if about.directed or len(regions) <= 30:
+        panel.figure.colorbar(image, ax=panel, shrink=0.75, label=about.effect_unit)
+        if about.directed or len(regions) <= LINKS_MARKED_UP_TO:
             source, target = np.nonzero(verdict.isin(["drives" if about.directed else "linked", "higher"]).to_numpy())
             panel.scatter(
                 target,
@@ -75,11 +83,11 @@ def plot_matrix(
                 min(14, 1500 / len(regions) ** 2 + 0.3),
                 "black",
                 edgecolors="white",
-                linewidths=0.5 * (len(regions) <= 30),
+                linewidths=0.5 * (len(regions) <= LINKS_MARKED_UP_TO),
             )
-        step = -(-len(regions) // 16)
+        step = -(-len(regions) // MOST_TICKS)
         ticks, labels = list(range(0, len(regions), step)), [short(region, 14) for region in regions[::step]]
-        sizes = {name: len(list(own)) for name, own in groupby(networks.get(region, "") for region in regions)}
+        sizes = {name: len(list(members)) for name, members in groupby(networks.get(region, "") for region in regions)}
         borders = np.cumsum(list(sizes.values())) - 0.5
         for border in borders[:-1]:
             panel.axhline(border, color=style.INK, linewidth=0.4)
@@ -93,4 +101,4 @@ def plot_matrix(
         panel.set_yticks(ticks, labels, fontsize=6.5)
         panel.set(title=method + (f", {short(condition)}" if len(conditions) > 1 else ""))
         panel.set(**({"xlabel": "target", "ylabel": "source"} if about.directed else {}))
-    return figure
+    return canvas.finish()

@@ -1,5 +1,7 @@
 """One subject's picture: the regions on the mean image, their series, and motion."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -9,6 +11,7 @@ from matplotlib.figure import Figure
 
 from boldflow.core.arrays import Array
 from boldflow.plotting import style
+from boldflow.plotting.canvas import Canvas, Drawn, GivenAxes
 from boldflow.plotting.slices import show, upright, views_of
 from boldflow.plotting.style import colour, short
 
@@ -27,7 +30,9 @@ def subject_picture(series: pd.DataFrame, displacement: Array, images: tuple[Arr
     return figure
 
 
-def plot_regions(mean: Array, labels: Array, affine: Array, names: list[str] | None = None) -> Figure:
+def plot_regions(
+    mean: Array, labels: Array, affine: Array, names: list[str] | None = None, *, ax: GivenAxes = None
+) -> Drawn:
     """Draw regions on a mean image, to check the registration.
 
     Parameters
@@ -39,17 +44,19 @@ def plot_regions(mean: Array, labels: Array, affine: Array, names: list[str] | N
         From voxels to millimetres.
     names : list of str, optional
         One for each number.
+    ax : Axes or sequence of Axes, optional
+        Where to draw, with one for each slice. Up to eight regions get a slice each; more share six slices.
 
     Returns
     -------
-    matplotlib.figure.Figure
-        Up to eight regions get a slice each; more share six slices.
+    matplotlib.figure.Figure or Axes
+        A new figure, or else `ax`.
     """
     with style.house_style():
         planes = _planes(upright(labels, affine)[0])
-        figure, (axes,) = style.panels(1, len(planes), 1.6, 1.8)
-        _draw_regions(axes, planes, mean, labels, affine, pd.Index(names or range(1, int(labels.max()) + 1)))
-    return figure
+        canvas = Canvas(ax, len(planes), lambda: style.panels(1, len(planes), 1.6, 1.8))
+        _draw_regions(canvas.panels, planes, mean, labels, affine, pd.Index(names or range(1, int(labels.max()) + 1)))
+    return canvas.finish()
 
 
 def _planes(labels: Array) -> list[tuple[int, int, int]]:
@@ -66,7 +73,7 @@ def _planes(labels: Array) -> list[tuple[int, int, int]]:
 
 
 def _draw_regions(
-    axes: Array, planes: list[tuple[int, int, int]], mean: Array, labels: Array, affine: Array, names: pd.Index
+    axes: Iterable[Axes], planes: list[tuple[int, int, int]], mean: Array, labels: Array, affine: Array, names: pd.Index
 ) -> None:
     (mean, extents), (labels, _) = upright(mean, affine), upright(labels, affine)
     palette = ListedColormap(style.COLOURS) if labels.max() <= NAMED_UP_TO else colormaps["tab20"]

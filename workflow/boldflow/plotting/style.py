@@ -1,25 +1,35 @@
-"""One style for all figures, safe for colour-blind readers, and the marks that they share."""
+"""One style for all figures, safe for colour-blind readers, and the marks that they share.
+
+Planning a run imports every figure's file, so matplotlib, which is slow to load, is imported only for drawing.
+"""
+
+from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from io import BytesIO
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from boldflow.core.arrays import Array
 from boldflow.io.output import atomic
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
 
 # Okabe and Ito.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#555555", "#B8A800"]
 INK, GREY, BAND = "#222222", "#888888", "#E8E8E8"
 LEAST_P = 1e-20
+KEY_COLUMNS = 4
+LEAST_WIDTH, TITLE_HEIGHT = 5.0, 0.4  # inches
+GOLDEN_SECTION = 0.618034  # its multiples fill an interval evenly
+CROWDED_ABOVE = 40  # points in a strip
+UNDECIDED_GAMMA = 0.1  # up to which Wang et al. (2016) name no driver
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 8.5,
@@ -37,26 +47,20 @@ _STYLE: dict[Any, Any] = {
 
 @contextmanager
 def house_style() -> Iterator[None]:
+    import matplotlib
+
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-class _Figure(Figure):
-    """Keeps the house style for what matplotlib only makes while drawing, and shows itself in a notebook."""
-
-    def savefig(self, *arguments: Any, **options: Any) -> None:
-        with house_style():
-            super().savefig(*arguments, **options)
-
-    def _repr_png_(self) -> bytes:
-        self.savefig(picture := BytesIO(), format="png", dpi=130)
-        return picture.getvalue()
-
-
 def panels(rows: int, columns: int, width: float, height: float, **options: Any) -> tuple[Figure, Any]:
     """`width` and `height` are a panel's, in inches. The axes always come as a matrix."""
-    figure = _Figure(figsize=(max(columns * width, 5.0), rows * height + 0.4), layout="constrained")
+    from boldflow.plotting.styled_figure import StyledFigure
+
+    figure = StyledFigure(
+        figsize=(max(columns * width, LEAST_WIDTH), rows * height + TITLE_HEIGHT), layout="constrained"
+    )
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
@@ -69,7 +73,9 @@ def wrapped(count: int, columns: int, width: float, height: float) -> tuple[Figu
 
 
 def nothing_to_show() -> Figure:
-    figure = Figure(figsize=(5, 1), layout="constrained")
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(LEAST_WIDTH, 1), layout="constrained")
     figure.text(0.5, 0.4, "None of the chosen pairs could be estimated.", ha="center", color=GREY)
     return figure
 
@@ -92,18 +98,22 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def legend(figure: Figure, labels: Sequence[object], marker: str = "o") -> None:
-    handles = [
-        Line2D([], [], color=colour(i), marker=marker, linestyle="-" if not marker else "") for i in range(len(labels))
+def key_marks(labels: Sequence[object]) -> list[Line2D]:
+    from matplotlib.lines import Line2D
+
+    return [
+        Line2D([], [], color=colour(index), marker="o", linestyle="", label=short(label, 44))
+        for index, label in enumerate(labels)
     ]
-    figure.legend(
-        handles, [short(label, 44) for label in labels], loc="outside lower center", ncols=min(len(labels), 4)
-    )
+
+
+def legend(figure: Figure, labels: Sequence[object]) -> None:
+    figure.legend(handles=key_marks(labels), loc="outside lower center", ncols=min(len(labels), KEY_COLUMNS))
 
 
 def jitter(count: int) -> Array:
     """Even offsets within ±0.5, with no randomness."""
-    return (np.arange(count) * 0.618034 + 0.5) % 1 - 0.5
+    return (np.arange(count) * GOLDEN_SECTION + 0.5) % 1 - 0.5
 
 
 def strips(
@@ -116,7 +126,7 @@ def strips(
         for index, shade in enumerate(hues):
             values = table.loc[(table[x] == level) & (True if hue is None else table[hue] == shade), y].dropna()
             centre = position - 0.4 + (index + 0.5) * width
-            crowded = len(values) > 40
+            crowded = len(values) > CROWDED_ABOVE
             tint = colour(index)
             axes.scatter(
                 centre + 0.6 * width * jitter(len(values)),
@@ -135,7 +145,7 @@ def strips(
 
 
 def gamma_axis(axes: Axes) -> None:
-    axes.axhspan(-0.1, 0.1, color=BAND, zorder=0)
+    axes.axhspan(-UNDECIDED_GAMMA, UNDECIDED_GAMMA, color=BAND, zorder=0)
     axes.set(ylabel="γ", ylim=(-1.05, 1.05))
 
 

@@ -4,16 +4,17 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 from scipy.special import stdtrit
 
 from boldflow.connectivity.registry import method_facts
 from boldflow.core.errors import InputError
 from boldflow.plotting import style
+from boldflow.plotting.canvas import Canvas, Drawn, GivenAxes
 from boldflow.plotting.style import colour, short
 from boldflow.plotting.tables import Chosen, checked, chosen, with_effect
 
 MOST_PAIRS = 12
+INTERVAL = 0.95
 
 
 @style.house_style()
@@ -23,10 +24,12 @@ def plot_subjects(
     method: str | None = None,
     conditions: Chosen = None,
     pairs: Iterable[Sequence[str]] | None = None,
-) -> Figure:
+    *,
+    ax: GivenAxes = None,
+) -> Drawn:
     """Draw a point for each subject and pair, with the group's mean and its interval.
 
-    A point is filled where the subject's own verdict names a driver or, for an undirected method, a link.
+    A point is filled where the subject's verdict names a driver or, for an undirected method, a link.
 
     Parameters
     ----------
@@ -40,10 +43,13 @@ def plot_subjects(
         By default all that the table has.
     pairs : list of (source, target), optional
         By default the twelve whose mean lies furthest from zero, in standard errors.
+    ax : Axes, optional
+        Where to draw.
 
     Returns
     -------
-    matplotlib.figure.Figure
+    matplotlib.figure.Figure or Axes
+        A new figure, or else `ax`.
     """
     table = checked(estimates, "verdict")
     method = chosen(method, table, "method")[0]
@@ -55,13 +61,14 @@ def plot_subjects(
     table = pd.DataFrame(shown, columns=["source", "target"]).merge(table)
     if table.empty:
         raise InputError(f"the table has no estimate of {method} for these pairs")
-    figure, ((axes,),) = style.panels(1, 1, 6.8, 0.9 + len(shown) * (0.14 + 0.13 * len(conditions)))
+    canvas = Canvas(ax, 1, lambda: style.panels(1, 1, 6.8, 0.9 + len(shown) * (0.14 + 0.13 * len(conditions))))
+    (axes,) = canvas.panels
     height = 0.8 / len(conditions)
     for (source, target, condition), rows in table.groupby(["source", "target", "condition"], sort=False):
         index = conditions.index(condition)
         centre = shown.index((source, target)) - 0.4 + (index + 0.5) * height
-        own = rows.verdict.isin(["drives", "follows"] if about.directed else ["linked"])
-        faces = np.where(own, colour(index), "white")
+        significant = rows.verdict.isin(["drives", "follows"] if about.directed else ["linked"])
+        faces = np.where(significant, colour(index), "white")
         axes.scatter(
             rows.effect,
             centre + 0.7 * height * style.jitter(len(rows)),
@@ -80,13 +87,13 @@ def plot_subjects(
     meaning = "; above 0 the first region leads" if about.directed else ""
     axes.set(xlabel=f"{method}: {about.effect} ({about.effect_unit}){meaning}", ylim=(len(shown) - 0.4, -0.6))
     if len(conditions) > 1:
-        style.legend(figure, conditions)
-    return figure
+        canvas.add_key(style.key_marks(conditions))
+    return canvas.finish()
 
 
 def _means(table: pd.DataFrame) -> pd.DataFrame:
     means = table.groupby(["source", "target", "condition"], sort=False).effect.agg(["mean", "sem", "count"])
-    margin = stdtrit(np.maximum(means["count"] - 1, 1), 0.975) * means["sem"]
+    margin = stdtrit(np.maximum(means["count"] - 1, 1), (1 + INTERVAL) / 2) * means["sem"]
     return means.assign(effect=means["mean"], low=means["mean"] - margin, high=means["mean"] + margin).reset_index()
 
 

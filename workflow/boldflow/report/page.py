@@ -13,7 +13,6 @@ from boldflow.connectivity.registry import METHODS, headline_methods
 from boldflow.core.errors import counted
 from boldflow.group.options import LEVEL_TABLES
 from boldflow.io.output import read_table, versions
-from boldflow.plotting.catalogue import FIGURES
 from boldflow.report import findings, headline, methods_text, pictures
 from boldflow.report.advice import advice
 from boldflow.report.answer import FAKED_BY_SHAPE_S, answer, group_answer, whole_brain_answer
@@ -32,7 +31,7 @@ from boldflow.study.plan import Plan
 MOST_PICTURES, MOST_CARPETS = 150, 1000
 
 
-def render(config: Config, plans: dict[str, Plan], sources: dict[str, Any]) -> str:
+def render(config: Config, plans: dict[str, Plan], sources: dict[str, Any], figures: dict[str, Any]) -> str:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -63,7 +62,7 @@ def render(config: Config, plans: dict[str, Plan], sources: dict[str, Any]) -> s
         real_scores=read_table(sources["benchmark_real"]) if "benchmark_real" in sources else None,
         main=studies.get(MAIN),
         studies=list(studies.values()),
-        figures={name: FIGURES[name]._asdict() | {"path": path} for name, path in sources["figures"].items()},
+        figures={name: figures[name] | {"path": path} for name, path in sources["figures"].items()},
         claims=claims_view(claims),
         benchmark=read_table(sources["benchmark"]) if "benchmark" in sources else None,
         references=references(" ".join(study["paragraph"] for study in studies.values())),

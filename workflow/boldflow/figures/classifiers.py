@@ -1,12 +1,19 @@
-"""Patient groups: the thesis's Figs 2.1, 2.2, 5.1 and 5.2."""
+"""The classifiers' scores: the thesis's Figs 5.1 and 5.2."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from matplotlib.figure import Figure
 
+from boldflow.figures.drawing import Drawing, Planned, Sources, Spec, Studies
+from boldflow.io.output import read_table
+from boldflow.pipeline.figure_plan import study_facts
 from boldflow.plotting import style
 from boldflow.plotting.style import colour, short
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 NAMES = {
     "lda_bayes": "LDA, naive Bayes",
@@ -16,26 +23,22 @@ NAMES = {
 }
 
 
-def mi_groups(table: pd.DataFrame, spec: dict[str, Any]) -> Figure:
-    figure, ((points, spread),) = style.panels(1, 2, 3.9, 2.8, width_ratios=[3, 2])
-    style.strips(points, table, "pair", "value", "group", spec["levels"])
-    points.axhline(0, color=style.GREY, linewidth=0.7, zorder=0)
-    points.set(
-        ylabel="mutual information (bits)",
-        title="" if spec["pairs"] else "the pairs that differ most, chosen after testing",
-    )
-    first = table[table.pair == table.pair.iloc[0]]
-    for index, level in enumerate(spec["levels"]):
-        if len(values := first.value[first.group == level].dropna()):
-            spread.ecdf(values, color=colour(index))
-    spread.set(
-        title=short(first.pair.iloc[0], 44), xlabel="mutual information (bits)", ylabel="share of subjects at or below"
-    )
-    style.legend(figure, spec["levels"])
-    return figure
+def plan(studies: Studies) -> Planned | None:
+    for study in studies.values():
+        if (people := study.plan.participants) and people.levels and study.analysis.classify:
+            spec = study_facts(study, levels=people.levels, reference=people.levels[-1])
+            return Planned({"tables": [study.table("classifiers"), study.table("predictions")]}, spec)
+    return None
 
 
-def classifiers(table: pd.DataFrame, spec: dict[str, Any]) -> Figure:
+def table(sources: Sources, spec: Spec) -> pd.DataFrame:
+    scores, predictions = map(read_table, sources["tables"])
+    return predictions.merge(
+        scores[["features", "classifier", "accuracy", "low", "high", "chance", "p", "balanced_accuracy"]]
+    )
+
+
+def draw(table: pd.DataFrame, spec: Spec) -> Figure:
     figure, ((scores, confusion, axis),) = style.panels(1, 3, 3.0, 2.7, width_ratios=[4, 3, 3])
     sets, levels = list(table.features.unique()), spec["levels"]
     for row in table.drop_duplicates(["features", "classifier"]).itertuples():
@@ -61,3 +64,15 @@ def classifiers(table: pd.DataFrame, spec: dict[str, Any]) -> Figure:
     style.strips(axis, pd.concat([thesis[thesis.group == level] for level in levels]), "group", "axis")
     axis.set(ylabel="place on the axis (within-group SD)")
     return figure
+
+
+CLASSIFIERS = Drawing(
+    title="Classifiers",
+    caption="Accuracy on held-out subjects, with 95% intervals. Then, for the thesis's method on the first feature "
+    "set, the confusion matrix and each held-out subject's place on the axis.",
+    section="groups",
+    plan=plan,
+    table=table,
+    draw=draw,
+    has_claims=True,
+)

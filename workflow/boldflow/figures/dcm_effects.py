@@ -1,0 +1,81 @@
+"""The dynamic causal model with its effects: all terms, and the one that the answer names."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from boldflow.dcm.results import CLEAR, KEYS, leading_effects
+from boldflow.figures.drawing import Drawing, Planned, Sources, Spec, Studies
+from boldflow.figures.rows import joined
+from boldflow.io.output import read_table
+from boldflow.pipeline.figure_plan import study_facts
+from boldflow.study.config.analysis import MAIN
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plan(studies: Studies) -> Planned | None:
+    study = studies[MAIN]
+    if not study.plan.dcm:
+        return None
+    return Planned(
+        {"tables": [study.table(f"dcm_{name}") for name in ("models", "group", "parameters")]}, study_facts(study)
+    )
+
+
+def plan_answer(studies: Studies) -> Planned | None:
+    dcm = studies[MAIN].plan.dcm
+    has_covariates = dcm and len(next(iter(dcm.design.values()), {})) > 1
+    return plan(studies) if has_covariates else None
+
+
+def table(sources: Sources, spec: Spec) -> pd.DataFrame:
+    """The group's effects, or without a group each subject's parameters; then, with no term, the model's wiring."""
+    models, group, parameters = map(read_table, sources["tables"])
+    if models.empty:
+        return group
+    best = models.model[models.free_energy.idxmax()]
+    group, parameters = group[group.model == best], parameters[parameters.model == best]
+    by_subject = parameters.assign(term=f"{best}, subject " + parameters.subject).drop(columns="subject")
+    wiring = parameters.drop_duplicates(KEYS)[[*KEYS, "model"]].assign(term="")
+    return joined([group if len(group) else by_subject, wiring])
+
+
+def answer_table(sources: Sources, spec: Spec) -> pd.DataFrame:
+    effects = table(sources, spec)
+    return effects[effects.term.isin(["", *[*leading_effects(effects).term, *effects.term][:1]])]
+
+
+def draw(table: pd.DataFrame, spec: Spec) -> Figure:
+    from boldflow.plotting.effects import plot_effects
+
+    effects = table[table.term != ""]
+    if "probability" in effects:  # a term with no clear effect is named on the page instead
+        effects = effects[
+            effects.groupby("term").probability.transform("max").gt(CLEAR) | (effects.term == effects.term.iloc[0])
+        ]
+    return plot_effects(effects, table[table.term == ""])
+
+
+DCM_EFFECTS = Drawing(
+    title="Dynamic causal model",
+    caption="The model with the highest free energy. Grey arrows are its connections. Effects with a probability "
+    "above 0.95 are blue if positive and orange if negative; bars are 90% intervals. A hollow dot is an "
+    "effect that the permutation test does not confirm.",
+    section="findings",
+    plan=plan,
+    table=table,
+    draw=draw,
+)
+DCM_ANSWER = Drawing(
+    title="Dynamic causal model",
+    caption="The term that the first sentence names, in the model with the highest free energy. Bars are 90% "
+    "intervals.",
+    section="findings",
+    plan=plan_answer,
+    table=answer_table,
+    draw=draw,
+)
