@@ -1,9 +1,13 @@
+from boldflow.report.sections import section_files
+
+
 rule write_report:
-    """The page."""
+    """The findings, and the page."""
     input:
         results=lambda w: paths_in(report_sources(STUDIES, PLANNED.names())),
     output:
         page=report(f"{RESULTS}report.html", category="Report"),
+        findings=f"{RESULTS}findings.json",
     log:
         f"{LOGS}/report.log",
     conda:
@@ -16,7 +20,8 @@ rule write_report:
         **settings(
             code=lambda w: code_hash(
                 "write_report",
-                *(f"report/{name}.html" for name in ("page", "dcm", "evidence", "pairs")),
+                *section_files(),
+                *(f"report/{name}.html" for name in ("page", "macros")),
                 *(f"report/{name}" for name in ("page.css", "page.js", "benchmark.tsv", "benchmark_real.tsv")),
             ),
             config=CONFIG.model_dump(mode="json", exclude_unset=True),

@@ -1,11 +1,9 @@
 """Run Snakemake quietly: its own output goes to a file, and the run ends with its answer or its cause of failure."""
 
-import html
 import os
 import re
 import shutil
 import sys
-import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,6 +11,7 @@ from typing import TextIO
 
 from boldflow.core.errors import InputError
 from boldflow.pipeline import console
+from boldflow.report.findings import terminal_answer
 
 OUTPUT = Path(".snakemake", "boldflow", "snakemake.log")
 MOST_CAUSES, TAIL_LINES = 5, 12
@@ -35,7 +34,7 @@ def launch(flags: list[str], results: Path, whole: bool = True) -> None:
                 raise
         if "--verbose" in flags:
             _keep(max(Path(".snakemake/log").glob("*.log"), default=OUTPUT), results)
-            print(*_answer(results) * whole, sep="\n")
+            print(*terminal_answer(results) * whole, sep="\n")
         return
     code: object = 0
     with _captured() as terminal:
@@ -56,7 +55,7 @@ def launch(flags: list[str], results: Path, whole: bool = True) -> None:
         raise InputError("\n  ".join([*_causes(said, shown.failed_logs), f"Snakemake's output: {log.absolute()}"]))
     print(f"Finished in {shown.elapsed}." if shown.planned else "Nothing to be done: all results are up to date.")
     if whole:
-        print(*_answer(results), sep="\n")
+        print(*terminal_answer(results), sep="\n")
 
 
 @contextmanager
@@ -95,19 +94,6 @@ def _causes(said: str, logs: list[str]) -> list[str]:
     last = [line for line in said.splitlines() if line.strip() and not re.match(r"Traceback|\s+File |\s{4}", line)]
     named = [f"The job's log: {Path(log).absolute()}" for log in dict.fromkeys(logs)]
     return (list(dict.fromkeys(causes))[:MOST_CAUSES] or last[-TAIL_LINES:]) + named[:MOST_CAUSES]
-
-
-def _answer(results: Path) -> list[str]:
-    if not (page := results / "report.html").is_file():
-        return []
-    with page.open(encoding="utf-8") as stream:
-        found = re.search(r'<meta name="description" content="([^"]*)"', stream.read(20_000))
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", html.unescape(found[1])) if found else ""
-    return [
-        "",
-        *textwrap.wrap(text, min(shutil.get_terminal_size((120, 0)).columns, 120)),
-        f"Report: {page.absolute()}",
-    ]
 
 
 if __name__ == "__main__":  # `make`, on the checkout's own Snakefile

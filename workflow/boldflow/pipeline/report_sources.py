@@ -4,17 +4,17 @@ from typing import Any
 
 from boldflow.group.options import LEVEL_TABLES
 from boldflow.pipeline.studies import StudyFiles
+from boldflow.report.sections import section_tables
 from boldflow.study.config.analysis import MAIN
 
 
 def report_sources(studies: dict[str, StudyFiles], figures: list[str]) -> dict[str, Any]:
     main = studies[MAIN]
-    scored = ["benchmark", *["benchmark_real"] * bool(main.config.benchmark.real)] if main.config.benchmark else []
     return {
         "figures": {name: f"{main.folder}figures/{name}.png" for name in figures},
         "studies": {scope: _study_sources(study) for scope, study in studies.items() if study.data},
-        "claims": main.table("claims"),
-    } | {name: main.table(name) for name in scored}
+        "tables": {name: main.table(name) for name in ("claims", *section_tables(main.config))},
+    }
 
 
 def _study_sources(study: StudyFiles) -> dict[str, Any]:
@@ -22,13 +22,11 @@ def _study_sources(study: StudyFiles) -> dict[str, Any]:
         *LEVEL_TABLES.values(),
         *["evidence", "evidence_summary"] * study.checks_arrows,
         *["classifiers", "predictions"] * bool(study.analysis.classify),
-        *["activation", "clusters"] * bool(study.contrasts),
+        *["dcm_fits", "dcm_models", "dcm_group", "dcm_predictions"] * bool(study.plan.dcm),
     ]
-    return {name: study.table(name) for name in tables} | {
-        "dcm_fits": study.dcm_fits,
-        "dcm": {
-            name: study.table(f"dcm_{name}") for name in ("fits", "models", "group", "predictions") if study.plan.dcm
-        },
+    return {
+        "tables": {name: study.table(name) for name in tables},
+        "fits": study.dcm_fits,
         "cleaned": study.each("cleaned"),
         "series": study.each("series") * study.from_images,
     }

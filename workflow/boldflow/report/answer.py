@@ -1,17 +1,26 @@
-"""The page's first statements: the answer in words."""
+"""The group's findings in full, in words."""
 
-from collections.abc import Iterable, Mapping
+import math
 
-import numpy as np
-import pandas as pd
-
-from boldflow.connectivity.registry import METHODS, Method
+from boldflow.connectivity.registry import METHODS
 from boldflow.core.errors import counted, listed
 from boldflow.core.names import STURDY
+from boldflow.group.design import ANY
 from boldflow.group.evidence.options import DOUBTS
-from boldflow.report.findings import arrows, in_order
-from boldflow.report.levels import NOUNS, distinct, questions
-from boldflow.report.wording import Statement, could_find, number, with_and
+from boldflow.report.findings import Family, Finding, by_family
+from boldflow.report.group_findings import (
+    BETWEEN_PEOPLE,
+    CLEANED_ALIKE,
+    DIRECT,
+    OTHER_TESTS,
+    discoveries,
+    doubts,
+    grade,
+    most_subjects,
+    overall,
+    select,
+)
+from boldflow.report.wording import NOUNS, Statement, could_find, number, with_and
 from boldflow.stats.linear_models import LEAST_SUBJECTS
 from boldflow.study.plan import Plan
 
@@ -20,30 +29,32 @@ FRAGILE_IN_WORDS = 3
 CONDITIONS_IN_WORDS = 2
 LEAD = "lead"
 FAKED_BY_SHAPE_S = 0.2  # the most that `make calibration` finds
+SAME_P = 1e-5  # the relative difference within which two tests are one
 
 
-def in_words(rows: pd.DataFrame, most: int = NAMED_IN_WORDS) -> str:
-    targets = rows.head(most).groupby("source", sort=False).target
-    words = "; ".join(f"{source} drives {with_and(list(own))}" for source, own in targets)
-    return words + (f"; and {counted(len(rows) - most, 'more arrow')}" if len(rows) > most else "") + "."
+def in_words(arrows: list[Finding], most: int = NAMED_IN_WORDS) -> str:
+    targets: dict[str, list[str]] = {}
+    for arrow in arrows[:most]:
+        targets.setdefault(arrow.source, []).append(arrow.target)
+    words = "; ".join(f"{source} drives {with_and(names)}" for source, names in targets.items())
+    return words + (f"; and {counted(len(arrows) - most, 'more arrow')}" if len(arrows) > most else "") + "."
 
 
-def _by_grade(found: pd.DataFrame) -> str:
-    if (found.grade == "").all():
+def _by_grade(found: list[Finding]) -> str:
+    if not any(map(grade, found)):
         return in_words(found)
-    sturdy, fragile = found[found.grade == STURDY], found[found.grade != STURDY]
-    if fragile.empty:
+    sturdy, fragile = [a for a in found if grade(a) == STURDY], [a for a in found if grade(a) != STURDY]
+    if not fragile:
         return f"{in_words(sturdy)} {'This arrow is' if len(sturdy) == 1 else 'These arrows are'} sturdy."
-    doubts = fragile.grade.value_counts()
-    why = "in most cases " * (len(doubts) > 1) + DOUBTS[doubts.index[0]]
-    why = "each fails a check" if 2 * doubts.iloc[0] <= len(fragile) else why
-    if sturdy.empty:
+    (commonest, count), *rarer = doubts(fragile)
+    why = "each fails a check" if 2 * count <= len(fragile) else "in most cases " * bool(rarer) + DOUBTS[commonest]
+    if not sturdy:
         return f"no arrow is sturdy. Fragile, since {why}: {in_words(fragile, FRAGILE_IN_WORDS)}"
     others = f"{counted(len(fragile), 'further arrow')} {'is' if len(fragile) == 1 else 'are'} fragile: {why}."
     return f"{in_words(sturdy)} {'That arrow is' if len(sturdy) == 1 else 'Those arrows are'} sturdy. {others}"
 
 
-def answer(group: pd.DataFrame, leading: list[str], plan: Plan) -> list[Statement]:
+def answer(findings: list[Finding], leading: list[str], plan: Plan) -> list[Statement]:
     """Changes between conditions come first, then each method's arrows."""
     statements, conditions = [], plan.conditions
     first = next((method for method in leading if METHODS[method].directed), None)
@@ -62,25 +73,28 @@ def answer(group: pd.DataFrame, leading: list[str], plan: Plan) -> list[Statemen
                 "regions only share a signal.",
             )
         )
-    statements += _changes(group, LEAD if LEAD in leading else first, plan)
+    statements += _changes(findings, LEAD if LEAD in leading else first, plan)
 
+    within = select(findings, level="pair", test="within")
     for method in leading:
-        rows, title = group[(group.test == "within") & (group.method == method)], METHODS[method].title
+        of_method, title = select(within, method=method), METHODS[method].title
         if len(conditions) > CONDITIONS_IN_WORDS and METHODS[method].directed:
-            found = rows[rows.verdict == "drives"]
-            counts = (f"{(found.condition == name).sum():,} in {name}" for name in conditions)
-            sturdy = f" Sturdy: {(found.grade == STURDY).sum() or 'none'} of them." * bool((found.grade != "").any())
+            found = discoveries(of_method)
+            counts = (f"{len(select(found, condition=name)):,} in {name}" for name in conditions)
+            grades = [grade(arrow) for arrow in found]
+            sturdy = f" Sturdy: {grades.count(STURDY) or 'none'} of them." * any(grades)
             statements.append(Statement(f"Arrows by {title}:", f"{listed(counts)}.{sturdy}"))
             continue
         for condition in conditions:
             opening = f"In {condition}, by {title}:" if len(conditions) > 1 else f"By {title}:"
-            statements.append(Statement(opening, _within(rows[rows.condition == condition], METHODS[method])))
-    statements += _direct_arrows(group, len(conditions) > 1)
-    if (arrows(group, [method for method in leading if METHODS[method].from_lags]).grade == "").any():
+            statements.append(Statement(opening, _within(select(of_method, condition=condition))))
+    statements += _direct_arrows(within, len(conditions) > 1)
+    from_lags = [method for method in leading if METHODS[method].directed and METHODS[method].from_lags]
+    if not all(map(grade, discoveries(select(within, method=from_lags)))):
         statements.append(
             Statement("Within a condition,", "an arrow from lags says which signal leads, and a lead may be vascular.")
         )
-    if group.n.max() < LEAST_SUBJECTS:
+    if most_subjects(findings) < LEAST_SUBJECTS:
         statements.append(
             Statement(
                 "No group test.",
@@ -90,52 +104,46 @@ def answer(group: pd.DataFrame, leading: list[str], plan: Plan) -> list[Statemen
     return statements
 
 
-def _within(rows: pd.DataFrame, method: Method) -> str:
-    found, links = in_order(rows[rows.verdict == "drives"]), (rows.verdict == "linked").sum() // 2
-    linked = f"{links:,} of {counted(len(rows) // 2, 'pair')} {'is' if links == 1 else 'are'} linked"
-    if (rows.verdict == "untestable").all():
-        return f"nothing could be tested ({rows.note.iloc[0]})."
+def _within(findings: list[Finding]) -> str:
+    family, found = findings[0].family, discoveries(findings)
+    method, links = METHODS[family.method], family.linked
+    linked = f"{links:,} of {counted(family.size, 'pair')} {'is' if links == 1 else 'are'} linked"
+    if not family.tested:
+        return f"nothing could be tested ({family.note})."
     if not method.directed:
         return f"{linked}."
-    if len(found):
+    if found:
         return _by_grade(found) + f" Linked with no direction shown: {counted(links, 'further pair')}." * bool(links)
-    size = "" if method.pooled else could_find(rows)
+    size = "" if method.pooled else could_find(family)
     text = "the data cannot decide who drives whom" + (f"; {linked}, with no direction shown." if links else ".")
     return text + f" An arrow would have needed about {size}." * bool(size)
 
 
-def _direct_arrows(group: pd.DataFrame, name_conditions: bool) -> list[Statement]:
+def _direct_arrows(within: list[Finding], name_conditions: bool) -> list[Statement]:
     """A pairwise arrow may run through a third region. Where `network` ran too, say which do not."""
-    links = group[(group.test == "within") & (group.method == "network")]
-    found = arrows(group, ["di"]).merge(
-        links[["condition", "source", "target", "verdict"]], on=["condition", "source", "target"]
-    )
-    if not len(found):
+    if not (found := [arrow for arrow in discoveries(select(within, method="di")) if DIRECT in arrow.checks]):
         return []
-    direct = found[found.verdict_y.isin(["drives", "follows", "linked"])]
-    names = (f"{row.source} → {row.target}" + f" ({row.condition})" * name_conditions for row in direct.itertuples())
+    direct = [arrow for arrow in found if arrow.checks[DIRECT]]
+    names = (f"{a.source} → {a.target}" + f" ({a.family.condition})" * name_conditions for a in direct)
     rest = " An arrow without one may run through a third region." * (len(direct) < len(found))
     lead = f"A direct link was found under {len(direct)} of {counted(len(found), 'arrow')} of directed information"
-    return [
-        Statement(lead + (":" if len(direct) else "."), f"{listed(names, NAMED_IN_WORDS)}." * bool(len(direct)) + rest)
-    ]
+    return [Statement(lead + (":" if direct else "."), f"{listed(names, NAMED_IN_WORDS)}." * bool(direct) + rest)]
 
 
-def _changes(group: pd.DataFrame, method: str | None, plan: Plan) -> list[Statement]:
+def _changes(findings: list[Finding], method: str | None, plan: Plan) -> list[Statement]:
     """Only the lead in seconds is free of a fixed delay. Every other `net` also grows with coherence."""
-    compared = group[(group.test == "conditions") & (group.method == method) & group.p.notna()]
-    statements, quiet = [], {}
+    compared = [one for one in select(findings, level="pair", test="conditions", method=method) if one.family.tested]
+    statements, quiet = [], []
     for a, b in plan.comparisons:
-        rows = compared[compared.condition == f"{a} - {b}"]
-        higher = in_order(rows[rows.verdict == "higher"])
-        if len(higher):
-            more = (f" by {number(size)} s" * (method == LEAD) for size in higher.effect)
-            named = listed((f"{x} → {y}{by}" for x, y, by in zip(higher.source, higher.target, more)), NAMED_IN_WORDS)
+        changes = select(compared, condition=f"{a} - {b}")
+        if higher := discoveries(changes):
+            more = (f" by {number(change.effect)} s" * (method == LEAD) for change in higher)
+            named = listed((f"{one.source} → {one.target}{by}" for one, by in zip(higher, more)), NAMED_IN_WORDS)
             caution = plan.cleaned_apart.get(f"{a} - {b}")
             text = f"{named} ({method})." + f" But {caution}, and that alone can make a change." * bool(caution)
             statements.append(Statement(f"In {a}, more than in {b}:", text))
-        elif len(rows):
-            quiet[f"{a} and {b}"] = rows
+        elif changes:
+            quiet.append(f"{a} and {b}")
     if statements and method == LEAD:
         text = f"Responses of unequal shape do not: in simulations they faked changes of up to {FAKED_BY_SHAPE_S} s."
         statements.append(Statement("A fixed vascular delay cancels in a change of lead.", text))
@@ -143,65 +151,70 @@ def _changes(group: pd.DataFrame, method: str | None, plan: Plan) -> list[Statem
         text = "With such a delay, a stronger shared input is enough. Add the method lead, in which the delay cancels."
         statements.append(Statement("A fixed vascular delay could explain such a change.", text))
     if quiet:
-        size = could_find(pd.concat(quiet.values()))
-        text = f"between {listed(quiet, 6)} ({method})." + f" It would have needed about {size}." * bool(size)
+        size = could_find(overall([one for one in compared if not one.holds]))
+        text = f"between {listed(quiet, NAMED_IN_WORDS)} ({method})." + f" It would have needed about {size}." * bool(
+            size
+        )
         statements.append(Statement("No single pair was shown to change", text))
-    elif method == LEAD and plan.comparisons and not len(compared) and group.n.max() >= LEAST_SUBJECTS:
+    elif method == LEAD and plan.comparisons and not compared and most_subjects(findings) >= LEAST_SUBJECTS:
         statements.append(Statement("No change of lead could be tested:", "no pair is coherent in both conditions."))
     return statements
 
 
-def whole_brain_answer(
-    brain: pd.DataFrame, methods: list[str], alpha: float, cleaned_apart: Iterable[str]
-) -> list[Statement]:
+def whole_brain_answer(findings: list[Finding], name_conditions: bool) -> list[Statement]:
     """What the tests over all pairs show of direction, once corrected for the study's other questions."""
     statements = []
-    for method in (name for name in methods if METHODS[name].directed and METHODS[name].trusted):
-        rows = brain[(brain.method == method) & brain.test.isin(["within", "conditions"]) & (brain.q_study <= alpha)]
-        within, changed = (list(rows.condition[rows.test == test]) for test in ("within", "conditions"))
-        parts = ["some regions lead others" + f" in {listed(within, 6)}" * (brain.condition.nunique() > 1)] * bool(
-            within
-        )
-        parts += [f"the pattern changes in {listed(changed, 6)}"] * bool(changed)
-        if parts:
-            parts += ["a fixed vascular delay could explain that"] * (bool(changed) and method != LEAD)
-            parts += ["those conditions are not cleaned alike"] * bool(set(changed) & set(cleaned_apart))
-            statements.append(
-                Statement(f"Over all pairs together, by {METHODS[method].title}:", "; ".join(parts) + ".")
-            )
+    firm = [one for one in select(findings, level="all", test=("within", "conditions")) if one.checks.get(OTHER_TESTS)]
+    for method in dict.fromkeys(finding.family.method for finding in firm):
+        within, changed = (select(firm, method=method, test=test) for test in ("within", "conditions"))
+        parts = ["some regions lead others" + f" in {_conditions(within)}" * name_conditions] * bool(within)
+        parts += [f"the pattern changes in {_conditions(changed)}"] * bool(changed)
+        parts += ["a fixed vascular delay could explain that"] * (bool(changed) and method != LEAD)
+        parts += ["those conditions are not cleaned alike"] * (not all(one.checks[CLEANED_ALIKE] for one in changed))
+        statements.append(Statement(f"Over all pairs together, by {METHODS[method].title}:", "; ".join(parts) + "."))
     return statements
 
 
-def group_answer(levels: Mapping[str, pd.DataFrame], alpha: float) -> list[Statement]:
+def _conditions(findings: list[Finding]) -> str:
+    return listed((finding.family.condition for finding in findings), NAMED_IN_WORDS)
+
+
+def group_answer(findings: list[Finding]) -> list[Statement]:
     """For each method, the differences between groups and the model's terms, from the whole brain down."""
     statements = []
-    asked = {level: table[table.test.isin(["groups", "model"]) & table.p.notna()] for level, table in levels.items()}
-    labels = {level: questions(table) for level, table in asked.items()}
-    for method, pairs in asked["pair"].groupby("method", sort=False):
+    asked = [finding for finding in select(findings, test=BETWEEN_PEOPLE) if finding.family.tested]
+    for method in dict.fromkeys(finding.family.method for finding in select(asked, level="pair")):
+        families = by_family(select(asked, method=method, level="pair"))
+        several = len({family.condition for family in families}) > 1
         parts = []
-        asked_before: list[np.ndarray] = []
-        for name, own in pairs.groupby(questions(pairs), sort=False):
-            same = any(len(p) == len(own) and np.allclose(p, own.p, atol=0) for p in asked_before)
-            if same and own.test.iloc[0] == "model":
+        asked_before: list[list[Finding]] = []
+        for family, members in families.items():
+            if family.test == "model" and any(_same_tests(members, earlier) for earlier in asked_before):
                 continue  # a formula's term that only repeats the comparison of the groups
-            asked_before.append(own.p.to_numpy())
-            rows = {level: t[(t.method == method) & (labels[level] == name)] for level, t in asked.items()}
-            parts.append(f"For {name}, {_where_found(rows, alpha)}.")
+            asked_before.append(members)
+            name = "any group" if (family.test, family.term) == ("groups", ANY) else family.term
+            at_all_levels = select(asked, method=method, test=family.test, condition=family.condition, term=family.term)
+            where = _where_found(at_all_levels, family)
+            parts.append(f"For {name}{f', in {family.condition}' * several}, {where}.")
         statements.append(Statement(f"Differences between people, by {method}.", " ".join(parts)))
     return statements
 
 
-def _where_found(levels: Mapping[str, pd.DataFrame], alpha: float) -> str:
-    found = []
-    for level, table in levels.items():
-        rows = distinct(table, level)
-        if count := int((rows.q <= alpha).sum()):
-            found.append(
-                "over all pairs together" if level == "all" else f"in {count:,} of {counted(len(rows), NOUNS[level])}"
-            )
+def _same_tests(first: list[Finding], second: list[Finding]) -> bool:
+    same_p = (math.isclose(a.p or 0, b.p or 0, rel_tol=SAME_P) for a, b in zip(first, second))
+    return (len(first), first[0].family.tested) == (len(second), second[0].family.tested) and all(same_p)
+
+
+def _where_found(findings: list[Finding], pairs: Family) -> str:
+    found = [
+        "over all pairs together"
+        if family.level == "all"
+        else f"in {len(members):,} of {counted(family.tested, NOUNS[family.level])}"
+        for family, members in by_family(finding for finding in findings if finding.holds).items()
+    ]
     if not found:
-        size = could_find(levels["pair"])
+        size = could_find(pairs)
         return "nothing was found" + f"; a pair would have needed about {size}" * bool(size)
-    firm = any((table.q_study <= alpha).any() for table in levels.values())
+    firm = any(finding.checks.get(OTHER_TESTS) for finding in findings)
     doubt = ", which does not survive a correction for the method's other tests"
     return f"an effect was found {with_and(found)}" + doubt * (not firm)

@@ -1,76 +1,173 @@
-"""The group table's pairs, as the page's small tables."""
+"""A study's findings as data, and the file that keeps them. The terminal reads it, so nothing heavy is imported."""
 
+import json
+import os
+import re
+import shutil
+import textwrap
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
-import pandas as pd
+from boldflow.core.errors import InputError
+from boldflow.io.output import read_json, write_text
 
-from boldflow.connectivity.registry import METHODS
-
-MOST_ROWS = 20
-ARROWS = {"drives": "→", "follows": "←", "linked": "linked", "none": "·", "untestable": "n/a"}
-
-
-def in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.assign(size=-rows.effect.abs()).sort_values(["p", "size"], kind="stable")
+FILE, PAGE = "findings.json", "report.html"
+FORMAT_VERSION = 1
+MOST_COLUMNS = 120
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
-def once(rows: pd.DataFrame) -> pd.DataFrame:
-    """Each pair in one direction only: the one with the positive effect, where the mirror row has the opposite."""
-    directed = (
-        rows.method.isin([name for name, method in METHODS.items() if method.directed])
-        & rows.se.notna().where(rows.p.notna(), True)
-        & (rows.effect.abs() > 0)
-    )
-    return rows[(directed & (rows.effect > 0)) | (~directed & (rows.source <= rows.target))]
+@dataclass(frozen=True, kw_only=True)
+class Family:
+    """Tests that ask one question, and were corrected together.
+
+    Attributes
+    ----------
+    method : str
+        A method of the config, or ``dcm``, ``classifier`` or ``claims``.
+    test : str
+        ``within``, ``conditions``, ``groups`` or ``model``, as in ``tables/group.tsv``; otherwise ``comparison`` or
+        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, and ``claim`` for ``claims``.
+    level : str
+        ``pair``, ``region``, ``network`` or ``all``, for the group's tests.
+    condition : str
+        A condition, or a difference ``a - b``. It is empty where several conditions without a discovery are summed up.
+    term : str
+        The groups that are compared, the model's term, or a classifier's features.
+    study : str
+        Empty for the main study, or ``patients``.
+    size, tested : int
+        How many members the family has, and how many of them could be tested.
+    linked : int
+        Within a condition, the pairs that are linked with no direction shown.
+    detectable, detectable_d : float or None
+        The effect that the median test would find in 80% of studies, in its unit and in standard deviations.
+    note : str
+        The commonest reason, where nothing could be tested.
+    """
+
+    method: str
+    test: str
+    level: str = ""
+    condition: str = ""
+    term: str = ""
+    study: str = ""
+    size: int = 1
+    tested: int = 1
+    linked: int = 0
+    detectable: float | None = None
+    detectable_d: float | None = None
+    note: str = ""
 
 
-def arrows(group: pd.DataFrame, methods: list[str]) -> pd.DataFrame:
-    return in_order(group[(group.test == "within") & group.method.isin(methods) & (group.verdict == "drives")])
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """One hypothesis, and what the data say of it.
+
+    A family gives a finding for each discovery, or else one for its clearest test, which does not hold. Within and
+    between conditions, an undirected method or one that does not lead the report gives only its clearest.
+
+    Attributes
+    ----------
+    hypothesis : str
+        In words, such as ``V1 drives V5, in task``.
+    holds : bool
+        Whether the data support it, after the correction within its family.
+    family : Family
+    source, target : str
+        The regions or networks that it is about, if any.
+    n : int or None
+        The subjects behind it.
+    effect, low, high : float or None
+        The effect and its interval. The level is 1 − alpha for the group's tests, 90% for an effect in a dynamic
+        causal model, and 95% for classifiers and claims.
+    unit : str
+    p, p_corrected : float or None
+        Before and after the correction within the family: ``q`` for the group's tests, ``p_fwe`` for ``dcm``.
+    checks : dict of str to bool
+        Whether it passed each check that was made. docs/outputs.md lists them.
+    details : dict
+        What only this kind of test has, such as a posterior ``probability``.
+    """
+
+    hypothesis: str
+    holds: bool
+    family: Family
+    source: str = ""
+    target: str = ""
+    n: int | None = None
+    effect: float | None = None
+    low: float | None = None
+    high: float | None = None
+    unit: str = ""
+    p: float | None = None
+    p_corrected: float | None = None
+    checks: Mapping[str, bool] = field(default_factory=dict, hash=False)
+    details: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
-def against_expected(group: pd.DataFrame, expected: list[tuple[str, str]], methods: list[str]) -> dict[str, Any]:
-    """Each tested pair's verdicts beside what was expected of it. Unexpected arrows are listed too."""
-    rows = group[(group.test == "within") & group.method.isin(methods)]
-    verdicts = rows.set_index(["source", "target", "method", "condition"]).verdict
-    columns = list(dict.fromkeys(zip(rows.method, rows.condition)))
-    found = rows[rows.verdict.isin(["drives"] if len(rows) > 12 * len(columns) else ARROWS)]
-    shown: dict[frozenset[str], tuple[str, str]] = {}
-    for pair in [*expected, *zip(found.source, found.target)]:
-        shown.setdefault(frozenset(pair), pair)
-    lines = [
-        (
-            a,
-            b,
-            "both ways" if (b, a) in expected else "→" if (a, b) in expected else "·",
-            [ARROWS[verdicts.get((a, b, *key), "untestable")] for key in columns],
-        )
-        for a, b in list(shown.values())[: 2 * MOST_ROWS]
+def by_family(findings: Iterable[Finding]) -> dict[Family, list[Finding]]:
+    families: dict[Family, list[Finding]] = {}
+    for finding in findings:
+        families.setdefault(finding.family, []).append(finding)
+    return families
+
+
+def write_findings(findings: Iterable[Finding], answer: str, path: str | os.PathLike[str]) -> None:
+    """`answer` is the findings in a few sentences."""
+    families = [
+        asdict(family) | {"findings": [{k: v for k, v in vars(one).items() if k != "family"} for one in members]}
+        for family, members in by_family(findings).items()
     ]
-    return {"columns": columns, "rows": lines}
+    content = {"format_version": FORMAT_VERSION, "answer": answer, "families": families}
+    write_text(json.dumps(content, ensure_ascii=False, allow_nan=False, separators=(",", ":")) + "\n", path)
 
 
-def disagreements(group: pd.DataFrame, methods: list[str]) -> dict[str, Any]:
-    """Pairs to which the directed methods do not all give the same arrow; opposite arrows first."""
-    directed = [method for method in methods if METHODS[method].directed]
-    rows = group[(group.test == "within") & group.method.isin(directed) & (group.source < group.target)]
-    table = (
-        rows.set_index(["condition", "source", "target", "method"])
-        .verdict.unstack()
-        .reindex(columns=directed)
-        .fillna("untestable")
-    )
-    forward, backward, tested = (
-        (table == "drives").sum(axis=1),
-        (table == "follows").sum(axis=1),
-        (table != "untestable").sum(axis=1),
-    )
-    opposed = (forward > 0) & (backward > 0)
-    differing = (forward + backward > 0) & (forward < tested) & (backward < tested)
-    order = (100 * opposed + forward + backward)[differing].sort_values(ascending=False, kind="stable").index
-    return {
-        "methods": directed,
-        "tested": len(table),
-        "differing": int(differing.sum()),
-        "opposed": int(opposed.sum()),
-        "rows": [(*key, opposed[key], [ARROWS[verdict] for verdict in table.loc[key]]) for key in order[:MOST_ROWS]],
-    }
+def read_findings(results: str | os.PathLike[str]) -> list[Finding]:
+    """Read the findings that a study's report was written from.
+
+    Parameters
+    ----------
+    results : path
+        The results folder.
+
+    Returns
+    -------
+    list of Finding
+        Family by family.
+
+    Raises
+    ------
+    InputError
+        If the folder has none, as after a run of an earlier release. Running the study again writes them.
+    """
+    findings = []
+    for stored in _stored(Path(results))["families"]:
+        members = stored.pop("findings")
+        family = Family(**stored)
+        findings += [Finding(family=family, **member) for member in members]
+    return findings
+
+
+def terminal_answer(results: Path) -> list[str]:
+    """The lines that end a run."""
+    if not (page := results / PAGE).is_file():
+        return []
+    answer = _stored(results)["answer"] if (results / FILE).is_file() else ""
+    width = min(shutil.get_terminal_size((MOST_COLUMNS, 0)).columns, MOST_COLUMNS)
+    return ["", *textwrap.wrap(_CONTROL_CHARACTERS.sub(" ", answer), width), f"Report: {page.absolute()}"]
+
+
+def _stored(results: Path) -> dict[str, Any]:
+    if not (path := results / FILE).is_file():
+        raise InputError(f"{results}: has no {FILE}, which earlier releases did not write; run the study again")
+    try:
+        content = read_json(path)
+        version = content["format_version"]
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: is damaged; delete it and run the study again") from None
+    if version != FORMAT_VERSION:
+        raise InputError(f"{path}: has format {version}, and this release reads {FORMAT_VERSION}; upgrade boldflow")
+    return content

@@ -6,10 +6,10 @@ import pandas as pd
 
 from boldflow.connectivity.registry import METHODS
 from boldflow.group.design import ANY
-from boldflow.report.findings import in_order, once
-from boldflow.report.wording import could_find, number
+from boldflow.report.pair_rows import distinct, in_order
+from boldflow.report.results import StudyResults
+from boldflow.report.wording import detectable_in_words, number, plain
 
-NOUNS = {"all": "test", "network": "network pair", "region": "region", "pair": "pair"}
 MOST_FINDINGS = 20
 
 
@@ -20,15 +20,19 @@ def questions(rows: pd.DataFrame) -> pd.Series:
     return (between + (", in " + rows.condition if several else "")).where(between != "", rows.condition)
 
 
-def distinct(rows: pd.DataFrame, level: str) -> pd.DataFrame:
-    return once(rows) if level in ("pair", "network") else rows
+def level_views(study: StudyResults) -> dict[str, dict[str, Any] | None]:
+    # The methods whose mean over subjects is evidence; `network` is judged pair by pair.
+    unpooled = [method for method in study.analysis.methods if not METHODS[method].pooled]
+    averaged = [method for method in unpooled if method in study.leading or not METHODS[method].directed]
+    shown = dict.fromkeys(study.levels, averaged) | {"pair": list(dict.fromkeys([*study.leading, *averaged]))}
+    return {level: _view(table, level, shown[level], study.analysis.alpha) for level, table in study.levels.items()}
 
 
-def level_view(table: pd.DataFrame, level: str, methods: list[str], alpha: float) -> dict[str, Any] | None:
+def _view(table: pd.DataFrame, level: str, methods: list[str], alpha: float) -> dict[str, Any] | None:
     """A cell for each family, by question and method, and the clearest findings. None if nothing was tested."""
     # Above the pairs, the mean strength in one condition is never zero, and says nothing.
-    plain = (table.test == "within") & ~table.method.isin([name for name in methods if METHODS[name].directed])
-    rows = distinct(table[table.method.isin(methods) & table.p.notna() & ~(plain & (level != "pair"))], level)
+    strength = (table.test == "within") & ~table.method.isin([name for name in methods if METHODS[name].directed])
+    rows = distinct(table[table.method.isin(methods) & table.p.notna() & ~(strength & (level != "pair"))], level)
     if rows.empty:
         return None
     named = (rows.test == "within") & (rows.condition.nunique() == 1)
@@ -37,9 +41,9 @@ def level_view(table: pd.DataFrame, level: str, methods: list[str], alpha: float
         found=~rows.verdict.isin(["none", "untestable"]) & (rows.q <= alpha),
     )
     # A direct link may be `linked` whatever its net.
-    rows["found"] &= (rows.verdict != "linked") | plain
+    rows["found"] &= (rows.verdict != "linked") | strength
     shown = [method for method in methods if method in set(rows.method)]
-    cells = {key: _cell(own, level, alpha) for key, own in rows.groupby(["question", "method"], sort=False)}
+    cells = {key: _cell(family, level, alpha) for key, family in rows.groupby(["question", "method"], sort=False)}
     found = in_order(rows[rows.found & ((rows.test != "within") | (level != "pair"))])
     return {
         "methods": shown,
@@ -52,7 +56,8 @@ def level_view(table: pd.DataFrame, level: str, methods: list[str], alpha: float
 def _cell(rows: pd.DataFrame, level: str, alpha: float) -> dict[str, Any]:
     count = int(rows.found.sum())
     text = f"p = {number(rows.p.iloc[0])}" if level == "all" else f"{count:,} of {len(rows):,}"
-    size = "" if count or level == "all" else could_find(rows)
+    medians = (plain(rows[column].dropna().median()) for column in ("detectable", "detectable_d"))
+    size = "" if count or level == "all" else detectable_in_words(rows.method.iloc[0], rows.test.iloc[0], *medians)
     return {
         "text": text,
         "found": count > 0,

@@ -1,10 +1,13 @@
-"""The methods paragraph, written from the settings that were used."""
+"""The methods paragraph, written from the settings that were used and the tests that the findings come from."""
 
 from boldflow.connectivity.registry import METHODS, load_method
 from boldflow.core.errors import counted, listed
 from boldflow.decoding.cross_validation import FOLDS, LEAVE_ONE_OUT_UP_TO
 from boldflow.regions.atlases import CREDITS
 from boldflow.regions.options import Region
+from boldflow.report.classifier_answer import CLASSIFIER
+from boldflow.report.findings import Finding
+from boldflow.report.group_findings import BETWEEN_PEOPLE, select
 from boldflow.stats.linear_models import LEAST_SUBJECTS
 from boldflow.study.config.analysis import Analysis, Config
 from boldflow.study.config.cleaning import Recipe
@@ -12,7 +15,7 @@ from boldflow.study.config.dcm import Dcm
 from boldflow.study.plan import DcmPlan, Plan
 
 
-def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | None]) -> str:
+def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | None], findings: list[Finding]) -> str:
     study = analysis.study
     assert study
     timing = listed(f"{tr:g} s" for tr in sorted(filter(None, trs))) or "not given"
@@ -53,8 +56,9 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
             )
         if options["remove_task"]:
             sentences.append("For this, the task-evoked response was first removed by a finite impulse response model.")
-    if subjects >= LEAST_SUBJECTS:
-        paired = ", and conditions were compared by paired t-tests" * bool(plan.comparisons)
+    tests = {one.family.test for one in findings if one.family.level and one.p is not None}
+    if "within" in tests:
+        paired = ", and conditions were compared by paired t-tests" * ("conditions" in tests)
         sentences.append(
             "With the subject as the unit, each pair's net flow (or strength, if undirected) was "
             f"t-tested against zero{paired}."
@@ -63,7 +67,7 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
             sentences.append(
                 "A link or arrow of the network method had to hold over subjects, and in their pooled fit."
             )
-    sentences += _group_tests(analysis, plan, subjects)
+    sentences += _group_tests(analysis, plan, subjects, tests)
     if analysis.evidence.enabled and any(METHODS[method].directed for method in analysis.methods):
         sentences.append(
             "An arrow was called sturdy if halves of the people and of their runs repeated it, it did not grow with "
@@ -73,7 +77,7 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
         )
     if isinstance(analysis, Config) and analysis.dcm and plan.dcm:
         sentences += _dynamic_causal_models(analysis.dcm, plan.dcm)
-    if analysis.classify and plan.participants:
+    if analysis.classify and plan.participants and select(findings, method=CLASSIFIER):
         scheme = (
             "leave-one-out"
             if len(plan.participants.group) <= LEAVE_ONE_OUT_UP_TO
@@ -132,20 +136,20 @@ def _cleaning(subject: str, recipe: Recipe, images: bool) -> str:
     return f"{subject} were {', '.join(first)}{' and ' * bool(first)}{last}."
 
 
-def _group_tests(analysis: Analysis, plan: Plan, subjects: int) -> list[str]:
+def _group_tests(analysis: Analysis, plan: Plan, subjects: int, tests: set[str]) -> list[str]:
     sentences, options = [], analysis.grouping
-    if plan.participants and options:
-        if plan.participants.levels:
+    if options and tests & set(BETWEEN_PEOPLE):
+        if "groups" in tests:
             adjusted = f" adjusted for {listed(options.covariates)}" * bool(options.covariates)
             sentences.append(f"Groups were compared by a linear model{adjusted}.")
-        if options.formula:
+        if "model" in tests:
             differences = ", and to each person's differences between conditions" * bool(plan.comparisons)
             sentences.append(f"The model “{options.formula}” was fitted to each condition{differences}.")
         sentences.append(
             "Standard errors allowed for unequal spread (HC2; MacKinnon and White 1985), with Satterthwaite's degrees "
             "of freedom."
         )
-    if subjects >= LEAST_SUBJECTS:
+    if tests:
         sentences.append(
             f"The same tests were made of each region's mean{' and the mean between networks' * bool(plan.networks)}. "
             "The test of all pairs together, and family-wise p-values, came from "

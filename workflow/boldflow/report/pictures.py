@@ -15,6 +15,8 @@ SMALL_BYTES = 500_000
 MOST_WIDTH = 2000  # pixels
 CARPET = (60, 240)  # rows, volumes
 GREYS = 8
+WHITE_SD = 2.5  # and as far below the mean is black
+ORANGE = (230, 159, 0)
 
 
 def _url(image: Image.Image, kind: str, **options: Any) -> str:
@@ -41,7 +43,7 @@ def carpet(runs: list[Path]) -> str:
     scores = pd.concat((series - series.mean()) / series.std() for series in map(read_series, runs)).to_numpy().T
     rows, volumes = (-(-side // most) for side, most in zip(scores.shape, CARPET))
     shown = scores[::rows, ::volumes]
-    levels = np.where(np.isfinite(shown), np.clip((shown + 2.5) / 5 * GREYS, 0, GREYS - 1), GREYS)
+    levels = np.where(np.isfinite(shown), np.clip((shown + WHITE_SD) / (2 * WHITE_SD) * GREYS, 0, GREYS - 1), GREYS)
     image = Image.fromarray(np.ascontiguousarray(levels, dtype=np.uint8))
-    image.putpalette([*np.repeat(np.linspace(0, 255, GREYS).astype(int), 3).tolist(), 230, 159, 0])
+    image.putpalette([*np.repeat(np.linspace(0, 255, GREYS).astype(int), 3).tolist(), *ORANGE])
     return _url(image, "png", bits=4)

@@ -10,6 +10,7 @@ from boldflow.io.output import read_json, read_table
 from boldflow.study.cleaned import INDEX
 
 MUCH_LOST, MUCH_MOTION_MM, VERY_SMOOTH = 0.25, 0.3, 0.9
+MANY_SPIKES = 0.01  # as a share of the volumes
 
 
 def subject_quality(cleaned: str, extracted: str | None, missing: dict[str, list[str]]) -> dict[str, Any]:
@@ -24,7 +25,7 @@ def subject_quality(cleaned: str, extracted: str | None, missing: dict[str, list
         f"constant: {listed(constant, 5)}": constant,
         f"{1 - used / volumes:.0%} of volumes lost": used < (1 - MUCH_LOST) * volumes,
         "much motion": motion > MUCH_MOTION_MM,
-        counted(int(runs.spikes.sum()), "spike"): runs.spikes.sum() > 0.01 * volumes,
+        counted(int(runs.spikes.sum()), "spike"): runs.spikes.sum() > MANY_SPIKES * volumes,
         "very smooth series": smoothness > VERY_SMOOTH,
         **dict.fromkeys(filter(None, runs.note), True),
     }

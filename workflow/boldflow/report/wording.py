@@ -1,16 +1,20 @@
 """Numbers and lists as the page words them."""
 
+import math
 from typing import NamedTuple
 
 import pandas as pd
 
 from boldflow.connectivity.registry import METHODS
+from boldflow.report.findings import Family
+
+NOUNS = {"all": "test", "network": "network pair", "region": "region", "pair": "pair"}  # by level
 
 
-def number(value: float, digits: int = 2) -> str:
+def number(value: float | None, digits: int = 2) -> str:
     return (
         "–"
-        if pd.isna(value)
+        if value is None or pd.isna(value)
         else (f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}").replace("-", "−")
     )
 
@@ -43,10 +47,18 @@ def with_and(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def could_find(rows: pd.DataFrame) -> str:
-    """The effect that the middle one of these tests would have found in four studies of five, or nothing."""
-    if rows.detectable.isna().all():
+def plain(value: float) -> float | None:
+    """A table's number as a finding holds it."""
+    return float(value) if math.isfinite(value) else None
+
+
+def detectable_in_words(method: str, test: str, effect: float | None, d: float | None) -> str:
+    """The effect that would have been found in four studies of five, or nothing."""
+    if effect is None:
         return ""
-    unit = METHODS[rows.method.iloc[0]].effect_unit
-    size = f"{number(rows.detectable.median())}\N{NO-BREAK SPACE}{unit} (d = {number(rows.detectable_d.median())})"
-    return size + " for each unit of the term" * bool((rows.test == "model").all())
+    size = f"{number(effect)}\N{NO-BREAK SPACE}{METHODS[method].effect_unit} (d = {number(d)})"
+    return size + " for each unit of the term" * (test == "model")
+
+
+def could_find(family: Family) -> str:
+    return detectable_in_words(family.method, family.test, family.detectable, family.detectable_d)

@@ -1,0 +1,40 @@
+"""The table of the page's sections.
+
+A section's module has `TITLE`, `TEMPLATE`, and `view(results)`, which gives the template's variables, or None to leave
+the section out. With `tables(config)` it may name further tables that it reads.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+from boldflow.study.config.analysis import Config
+
+# Each section's id on the page, and its module, in the order of the page.
+SECTIONS = {
+    "findings": "findings",
+    "dcm": "dcm",
+    "sturdy": "sturdiness",
+    "pairs": "pairs",
+    "evidence": "tests",
+    "disagree": "disagreements",
+    "groups": "groups",
+    "activation": "activation",
+    "papers": "papers",
+    "benchmark": "benchmark",
+    "quality": "quality",
+    "limits": "limits",
+    "methods": "methods",
+}
+
+
+def load_section(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{SECTIONS[name]}")
+
+
+def section_files() -> list[str]:
+    return [f"report/sections/{module}.py" for module in SECTIONS.values()]
+
+
+def section_tables(config: Config) -> list[str]:
+    sections = (section for section in map(load_section, SECTIONS) if hasattr(section, "tables"))
+    return [name for section in sections for name in section.tables(config)]

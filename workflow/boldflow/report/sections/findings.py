@@ -1,0 +1,32 @@
+"""The findings in full, in words."""
+
+from typing import Any
+
+from boldflow.report.answer import answer, group_answer, whole_brain_answer
+from boldflow.report.classifier_answer import classifier_answer
+from boldflow.report.dcm_answer import dcm_answer, fit_statements, prediction_statements
+from boldflow.report.results import Results
+
+TITLE = "The findings in full"
+
+
+TEMPLATE = """
+<h2 id="{{ id }}">{{ title }}</h2>
+{% if config.about %}<p class="soft">{{ config.about }}</p>{% endif %}
+{% if main.synthetic %}<p class="notice"><strong>Synthetic data.</strong> The wiring was planted. This shows whether the
+methods recover it, and says nothing about brains.</p>{% endif %}
+{{ left_out_notices() }}
+{{ statements(said) }}
+"""
+
+
+def view(results: Results) -> dict[str, Any] | None:
+    if not (main := results.main):
+        return None
+    findings, said = main.findings, dcm_answer(main.findings)
+    if main.plan.dcm:
+        predictions, fits = (main.tables[name] for name in ("dcm_predictions", "dcm_fits"))
+        said += prediction_statements(predictions[predictions.model == main.best_model])
+        said += fit_statements(fits[fits.model == main.best_model])
+    said += whole_brain_answer(findings, len(main.plan.conditions) > 1) + answer(findings, main.leading, main.plan)
+    return {"said": said + group_answer(findings) + classifier_answer(findings)}

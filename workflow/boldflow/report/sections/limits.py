@@ -1,0 +1,54 @@
+"""What the methods cannot show, and how far to trust each."""
+
+from typing import Any
+
+from boldflow.report.advice import advice
+from boldflow.report.answer import FAKED_BY_SHAPE_S
+from boldflow.report.results import Results
+
+TITLE = "What these methods cannot show"
+
+
+TEMPLATE = """
+<h2 id="{{ id }}">{{ title }}</h2>
+<ul>
+<li><strong>A lag may be vascular.</strong> Blood responds seconds later in some regions than in others, and within one
+condition no lag method can tell that from a neural lag. Groups may differ in their vessels, too.</li>
+<li><strong>A change between conditions is not always neural.</strong> A fixed delay cancels in the method lead, and in
+no other lag method. Even there, responses of unequal shape faked changes of up to {{ faked_by_shape }} s in
+simulations.</li>
+<li><strong>A third party may drive both.</strong> A region that was not measured, or the task itself, can reach two
+regions at different times. Pairwise methods also show indirect paths as links.</li>
+<li><strong>No arrow is not no influence.</strong> Neural exchange is far faster than a scan, and influence that is
+equal both ways has no net direction.</li>
+<li><strong>These are observations.</strong> They say which signal leads, and not what an intervention would do.</li>
+</ul>
+{% if advice.rows %}
+<h3>How far to trust each method's direction</h3>
+<p>No method has been shown to point real links rightly in general. These are our benchmark's scores. The first columns
+give the share of true links
+that each method pointed rightly in single runs of synthetic networks, where chance is 50%. The others are from real
+scans: how well two halves of 122 people agree,
+the share of their arrows that regional delays with an SD of 0.5 s reverse, and the rank of a stimulated region among
+28, where 1 is right.</p>
+{% set labels = ["Method"] %}
+{% for dataset in advice.datasets %}{% set _ = labels.append("#" ~ dataset.split("_")[0]) %}{% endfor %}
+{% call table(labels + ["#Halves agree (r)", "#Reversed", "#Rank of the source"]) %}
+{% for row in advice.rows %}<tr><td>{{ row.method }}</td>{% for share in row.shares %}
+<td class="n">{{ share | percent }}</td>{% endfor %}
+<td class="n">{{ row.repeats_r | fixed }}</td><td class="n">{{ row.reversed | percent }}</td>
+<td class="n">{{ row.source_rank | number }}</td></tr>{% endfor %}
+{% endcall %}
+{% endif %}
+{% if advice.steps %}<ul>{% for step in advice.steps %}<li>{{ step }}</li>{% endfor %}</ul>{% endif %}
+"""
+
+
+def view(results: Results) -> dict[str, Any] | None:
+    if not results.studies:
+        return None
+    analysis, plan = results.studies[0].analysis, results.studies[0].plan
+    return {
+        "advice": advice(analysis.methods, len(plan.conditions), len(plan.regions)),
+        "faked_by_shape": FAKED_BY_SHAPE_S,
+    }

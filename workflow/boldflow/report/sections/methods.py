@@ -1,0 +1,28 @@
+"""The methods paragraph, with its references."""
+
+from typing import Any
+
+from boldflow.io.output import versions
+from boldflow.report.methods_text import paragraph
+from boldflow.report.references import references
+from boldflow.report.results import Results
+
+TITLE = "Methods"
+
+
+TEMPLATE = """
+<h2 id="{{ id }}">{{ title }}</h2>
+{% for paragraph in paragraphs %}<p>{{ paragraph }}</p>{% endfor %}
+<p>The analysis ran with seed {{ config.seed }} in {% for name, version in versions.items() %}{{ name }}
+{{ version }}{{ "." if loop.last else ", " }}{% endfor %}</p>
+{% if references %}<h3>References</h3><ul class="soft">{% for reference in references %}<li>{{ reference }}</li>{%
+endfor %}</ul>{% endif %}
+"""
+
+
+def view(results: Results) -> dict[str, Any] | None:
+    paragraphs = []
+    for study in results.studies:
+        trs = set().union(*(subject["trs"] for subject in study.quality))
+        paragraphs.append(paragraph(study.analysis, study.plan, study.subjects, trs, study.findings))
+    return {"paragraphs": paragraphs, "references": references(" ".join(paragraphs)), "versions": versions()}

@@ -1,0 +1,76 @@
+"""The table of all pairs, which a reader can filter and sort."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from boldflow.connectivity.registry import METHODS
+from boldflow.core.names import STURDY
+from boldflow.report.pair_rows import once
+from boldflow.report.results import Results
+
+TITLE = "All pairs"
+MOST_STORED = 40_000  # about 1.5 MB
+MOST_WRITTEN = 25  # what shows at first, and without JavaScript
+_WORDS = ["method", "condition", "source", "target", "verdict", "grade"]
+
+
+TEMPLATE = """
+<h2 id="{{ id }}">{{ title }}</h2>
+<p>Each pair stands once, in the direction of its effect. A condition such as “a - b” is a difference.
+{% if count > data.rows | length %}This page holds the clearest {{ data.rows | length | number }} of
+{{ count | number }} rows.{% endif %} All are in tables/group.tsv.</p>
+<form id="filters" hidden>
+<label>Region <select name="region"><option value="">all</option>{% for name in main.plan.regions %}
+<option value="{{ name }}">{{ name }}</option>{% endfor %}</select></label>
+{% for key, names in choices.items() if names | length > 1 %}
+<label>{{ key | capitalize }} <select name="{{ key }}"><option value="">all</option>{% for name in names %}
+<option value="{{ name }}">{{ name }}</option>{% endfor %}</select></label>
+{% endfor %}
+<label>Show <select name="show"><option value="">all pairs</option><option value="arrows">arrows</option>
+<option value="sturdy">sturdy arrows</option></select></label>
+<label>Filter <input type="search" name="text" placeholder="part of a name"></label>
+</form>
+<div id="region" class="answer" hidden></div>
+<div class="scroll"><table id="pair-table">
+<thead><tr>{% for label in ["Method", "Condition", "Source", "Target", "Verdict", "Grade", "Effect", "q"] %}
+<th{% if loop.index > 6 %} class="n"{% endif %}>{{ label }}</th>{% endfor %}</tr></thead>
+<tbody>{% for row in first | records %}
+<tr><td>{{ row.method }}</td><td>{{ row.condition }}</td><td>{{ row.source }}</td><td>{{ row.target }}</td>
+<td>{{ row.verdict }}</td><td>{{ row.grade }}</td>
+<td class="n">{{ row.effect | number }} {{ methods[row.method].effect_unit }}</td>
+<td class="n">{{ row.q | number }}</td></tr>
+{% endfor %}</tbody>
+</table></div>
+<p class="soft"><span id="pair-count" role="status">Showing {{ first | length }} of {{ count | counted("row") }}.</span>
+<button id="more" type="button" hidden>Show more</button></p>
+<script type="application/json" id="pair-data">{{ data | tojson }}</script>
+"""
+
+
+def view(results: Results) -> dict[str, Any] | None:
+    """The leading methods' sturdy arrows come first, and pairs without a finding last."""
+    if not (main := results.main):
+        return None
+    group, methods, leading = main.graded, main.analysis.methods, main.leading
+    tests = group[group.test.isin(["within", "conditions"]) & group.method.isin(methods)]
+    rows = once(tests[tests.test == "within"])
+    rows = pd.concat([rows, once(tests[tests.test != "within"])])
+    found = rows.verdict.isin(["drives", "higher", "lower"])
+    keys = {"plain": ~found, "other": ~rows.method.isin(leading), "fragile": rows.grade != STURDY}
+    rows = rows.assign(**keys, undirected=[not METHODS[method].directed for method in rows.method])
+    count, rows = len(rows), rows.sort_values([*keys, "undirected", "p"], kind="stable").head(MOST_STORED)
+    codes, words = pd.factorize(rows[_WORDS].to_numpy().ravel())
+    numbers = [[float(f"{v:.3g}") if np.isfinite(v) else None for v in row] for row in rows[["effect", "q"]].to_numpy()]
+    return {
+        "count": count,
+        "first": rows.head(MOST_WRITTEN),
+        "choices": {key: list(dict.fromkeys(rows[key])) for key in ("method", "condition")},
+        "data": {
+            "words": words.tolist(),
+            "units": [[method, METHODS[method].effect_unit] for method in methods],
+            "step": MOST_WRITTEN,
+            "rows": [[*labels, *more] for labels, more in zip(codes.reshape(-1, len(_WORDS)).tolist(), numbers)],
+        },
+    }

@@ -1,0 +1,72 @@
+"""The group's tests level by level, its arrows, and the graph that was expected."""
+
+from typing import Any
+
+import pandas as pd
+
+from boldflow.report.levels import level_views
+from boldflow.report.pair_rows import ARROWS, in_order
+from boldflow.report.results import Results
+
+TITLE = "The tests, level by level"
+MOST_ARROWS, MOST_PAIRS = 20, 40
+ALL_LISTED_UP_TO = 12  # ordered pairs; among more, only those that are expected or have an arrow
+
+TEMPLATE = """
+<h2 id="{{ id }}">{{ title }}</h2>
+{{ levels(main, views) }}
+{% if arrows | length %}
+<h3>Arrows{{ " within a condition" if by_condition }}</h3>
+{{ effects(arrows.head(most_arrows), config.alpha, "Condition" if by_condition else none, "condition") }}
+<p class="soft">The last column counts the subjects in whom the arrow is significant on its own.
+{% if arrows | length > most_arrows %}These are the clearest {{ most_arrows }} of {{ arrows | length }}.{% endif %} All
+pairs are in tables/group.tsv.</p>
+{% endif %}
+{% if expected %}
+<h3>Against the {{ "planted wiring" if main.synthetic else "expected graph" }}</h3>
+{% set labels = ["Pair", "^Planted" if main.synthetic else "^Expected"] %}
+{% for method, condition in expected.columns %}{% set _ = labels.append("^" ~ method ~ (", " ~ condition if by_condition
+else "")) %}{% endfor %}
+{% call table(labels) %}
+{% for a, b, assumed, found in expected.rows %}
+<tr><td>{{ a }}, {{ b }}</td><td class="c">{{ assumed }}</td>{% for mark in found %}<td class="c">{{ mark }}</td>
+{% endfor %}</tr>
+{% endfor %}
+{% endcall %}
+<p class="soft">→ the first region drives; ← the second does; · no link.</p>
+{% endif %}
+"""
+
+
+def view(results: Results) -> dict[str, Any] | None:
+    if not (main := results.main):
+        return None
+    group, leading, expected = main.levels["pair"], main.leading, main.plan.expected
+    arrows = in_order(group[(group.test == "within") & group.method.isin(leading) & (group.verdict == "drives")])
+    return {
+        "views": level_views(main),
+        "arrows": arrows,
+        "most_arrows": MOST_ARROWS,
+        "expected": _against_expected(group, expected, leading) if expected and leading else None,
+    }
+
+
+def _against_expected(group: pd.DataFrame, expected: list[tuple[str, str]], methods: list[str]) -> dict[str, Any]:
+    """Each tested pair's verdicts beside what was expected of it. Unexpected arrows are listed too."""
+    rows = group[(group.test == "within") & group.method.isin(methods)]
+    verdicts = rows.set_index(["source", "target", "method", "condition"]).verdict
+    columns = list(dict.fromkeys(zip(rows.method, rows.condition)))
+    found = rows[rows.verdict.isin(["drives"] if len(rows) > ALL_LISTED_UP_TO * len(columns) else ARROWS)]
+    shown: dict[frozenset[str], tuple[str, str]] = {}
+    for pair in [*expected, *zip(found.source, found.target)]:
+        shown.setdefault(frozenset(pair), pair)
+    lines = [
+        (
+            a,
+            b,
+            "both ways" if (b, a) in expected else "→" if (a, b) in expected else "·",
+            [ARROWS[verdicts.get((a, b, *key), "untestable")] for key in columns],
+        )
+        for a, b in list(shown.values())[:MOST_PAIRS]
+    ]
+    return {"columns": columns, "rows": lines}
