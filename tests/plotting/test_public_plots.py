@@ -5,11 +5,12 @@ from io import BytesIO
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 
 import boldflow
 from boldflow import InputError
-from boldflow.plotting import plot_arrows, plot_brain, plot_map, plot_matrix, plot_regions, plot_subjects
+from boldflow.plotting import plot_arrows, plot_brain, plot_effects, plot_map, plot_matrix, plot_regions, plot_subjects
 from support import led_series, row
 
 
@@ -94,3 +95,51 @@ def test_slices_pass_through_the_peak_and_each_region(rng):
     assert found.max() == found[2, 1] == 2
     titles = [axes.get_title("left") for axes in plot_regions(background, marks, np.eye(4), ["top", "low"]).axes]
     assert titles == ["top\nz = 6 mm", "low\nz = 3 mm"]
+
+
+@pytest.fixture
+def plots(one, many, rng):
+    """Each public plot's arguments, and its count of panels."""
+    marks, background = np.zeros((6, 7, 8)), rng.random((6, 7, 8))
+    marks[1, 2, 3], marks[4, 4, 6] = 2, 1
+    effects = pd.DataFrame({"kind": ["A"], "input": "", "source": "a", "target": "b", "mean": 0.5, "sd": 0.1})
+    return {
+        plot_arrows: ([one.assign(grade="sturdy")], 1),
+        plot_brain: ([one, {"a": [-40, -60, 10], "b": [40, 30, 50], "c": [0, 0, 0]}], 3),
+        plot_effects: ([effects], 2),
+        plot_map: ([marks, background, np.eye(4)], 3),
+        plot_matrix: ([one], 1),
+        plot_regions: ([background, marks, np.eye(4)], 2),
+        plot_subjects: ([pd.concat([many.assign(condition="task"), many.assign(condition="rest")])], 1),
+    }
+
+
+def marks_on(axes):
+    return [type(mark) for mark in (*axes.lines, *axes.patches, *axes.collections, *axes.images, *axes.texts)]
+
+
+@pytest.mark.parametrize("name", boldflow.plotting.__all__)
+def test_a_plot_draws_the_same_on_the_axes_that_it_is_given(plots, name):
+    plot, figure = getattr(boldflow.plotting, name), Figure()
+    arguments, count = plots[plot]
+    untouched, *panels = figure.subplots(1, count + 1)
+    ax = panels if count > 1 else panels[0]
+    assert plot(*arguments, ax=ax) is ax
+    assert isinstance(alone := plot(*arguments), Figure)
+    assert all(map(marks_on, panels)) and not marks_on(untouched) and not figure.legends
+    assert list(map(marks_on, panels)) == list(map(marks_on, alone.axes[:count]))
+    assert bool(panels[-1].get_legend()) == bool(alone.legends)
+
+
+@pytest.mark.parametrize("plot", [plot_matrix, plot_arrows, plot_subjects])
+def test_names_stay_text_on_given_axes(rng, plot):
+    table = boldflow.estimate(led_series(rng, names=["$x^$", r"$\bad$", "<b>"]), "pearson")
+    plot(table, ax=Figure().subplots()).figure.savefig(picture := BytesIO(), format="png")
+    assert picture.getvalue().startswith(b"\x89PNG")
+
+
+def test_axes_that_do_not_fit(one):
+    with pytest.raises(InputError, match="has 1 panel, but got axes for 2"):
+        plot_matrix(one, ax=Figure().subplots(2))
+    with pytest.raises(InputError, match="expected matplotlib axes"):
+        plot_matrix(one, ax=Figure())

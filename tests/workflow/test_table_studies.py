@@ -255,14 +255,14 @@ def test_a_new_method_is_one_file_and_one_line(tmp_path, rng):
     assert "By my method," in (folder / "results/report.html").read_text()
 
 
-def test_an_edit_to_a_public_plot_reruns_only_figures(finished):
+def test_an_edit_to_a_public_plot_reruns_only_its_figure(finished):
     folder, project, environment = finished
     source = project / "workflow/boldflow/plotting/matrix.py"
     original = source.read_text()
     source.write_text(original + "# edited\n")
     planned = planned_outputs(folder, env=environment)
     source.write_text(original)
-    assert planned == {name for name in DOWNSTREAM if not name.startswith("tables")}
+    assert planned == {"figures/matrices.png", "report.html"}
 
 
 def test_a_model_at_every_level_equals_the_librarys(tmp_path, rng):

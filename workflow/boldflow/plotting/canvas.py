@@ -21,6 +21,7 @@ class Canvas:
 
     def __init__(self, ax: GivenAxes, count: int, new_figure: Callable[[], tuple[Figure, Any]]) -> None:
         self._given = ax
+        self._figure: Figure | None
         self._figure, axes = new_figure() if ax is None else (None, ax)
         self.panels: list[Axes] = list(np.asarray(axes, dtype=object).flat)
         if not all(isinstance(panel, Axes) for panel in self.panels):

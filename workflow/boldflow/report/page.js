@@ -36,8 +36,8 @@ function explore(data) {
 
   function describe(name, found) {
     const arrows = found.filter((row) => row[VERDICT] === "drives");
-    const line = (lead, own, other) => {
-      const ends = arrows.filter((row) => row[own] === name);
+    const line = (lead, end, other) => {
+      const ends = arrows.filter((row) => row[end] === name);
       const sturdy = new Set(ends.filter((row) => row[GRADE] === "sturdy").map((row) => row[other]));
       const names = [...new Set([...sturdy, ...ends.map((row) => row[other])])];
       const listed = names.slice(0, 30).map((end) => (sturdy.has(end) ? `${end} (sturdy)` : end));
