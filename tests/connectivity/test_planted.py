@@ -120,7 +120,7 @@ def test_ddcm_tells_a_chain_from_a_shortcut(rng):
 
 
 def test_a_fit_that_does_not_converge_is_flagged(rng, monkeypatch):
-    monkeypatch.setattr("boldflow.dcm.whittle.MOST_ITERATIONS", 1)
+    monkeypatch.setattr("boldflow.dcm.discrete.MOST_ITERATIONS", 1)
     table = boldflow.estimate(pairs.X_DRIVES["y follows x"](192, rng), "ddcm", 2.5)
     assert set(zip(table.verdict, table.note)) == {("untestable", "the fit did not converge")}
     assert table.net.isna().all()

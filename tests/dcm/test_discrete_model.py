@@ -5,8 +5,8 @@ import pytest
 from scipy import signal
 
 import boldflow
+from boldflow.dcm.discrete import Piece, Whittle
 from boldflow.dcm.state_space import exact_information, implied_information
-from boldflow.dcm.whittle import Piece, Whittle
 from boldflow.signal.hrf import sampled_response
 
 

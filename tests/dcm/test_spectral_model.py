@@ -6,8 +6,8 @@ import pytest
 
 import boldflow
 from boldflow import InputError, dcm
-from boldflow.dcm import balloon
-from boldflow.dcm.periodogram import periodogram
+from boldflow.dcm.forward import balloon
+from boldflow.dcm.inference.periodogram import periodogram
 from boldflow.dcm.results import KEYS
 from boldflow.dcm.spectral import SpectralModel
 from boldflow.signal.series import Signals

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.bilinear import A_MEAN, A_VARIANCE
 from boldflow.dcm.model import Model
+from boldflow.dcm.neural.bilinear import A_MEAN, A_VARIANCE
 from boldflow.dcm.results import KEYS
 from boldflow.dcm.runs import TaskRun
 from boldflow.dcm.specify import task_model
-from boldflow.dcm.spm_file import read_spm
+from boldflow.dcm.spm.files import read_spm
 from boldflow.io.matlab import as_list, read_variables
 from boldflow.io.spm import dense, read_inputs, read_stored_confounds
 from boldflow.io.timeseries import read_timeseries

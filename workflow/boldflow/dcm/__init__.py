@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING
 from boldflow.core.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from boldflow.dcm.comparison import compare, reduce
-    from boldflow.dcm.group_models import peb, predict_left_out
+    from boldflow.dcm.group.comparison import compare, reduce
+    from boldflow.dcm.group.effects import peb, predict_left_out
     from boldflow.dcm.specify import fit_spectral, task_model
-    from boldflow.dcm.spm_file import read_spm
+    from boldflow.dcm.spm.files import read_spm
 
 __all__ = ["compare", "fit_spectral", "peb", "predict_left_out", "read_spm", "reduce", "task_model"]
 __getattr__ = on_first_use(
     __name__,
     {
-        **dict.fromkeys(["compare", "reduce"], "comparison"),
-        **dict.fromkeys(["peb", "predict_left_out"], "group_models"),
+        **dict.fromkeys(["compare", "reduce"], "group.comparison"),
+        **dict.fromkeys(["peb", "predict_left_out"], "group.effects"),
         **dict.fromkeys(["fit_spectral", "task_model"], "specify"),
-        "read_spm": "spm_file",
+        "read_spm": "spm.files",
     },
 )
 

@@ -10,14 +10,14 @@ import pandas as pd
 from boldflow.core import limits
 from boldflow.core.arrays import Array, one_thread
 from boldflow.core.errors import InputError, TooFewVolumes, listed
-from boldflow.dcm.ascent import best_ascent
-from boldflow.dcm.bilinear import Bilinear
-from boldflow.dcm.laplace import Objective
+from boldflow.dcm.forward.schedule import schedule
+from boldflow.dcm.inference.laplace import best_ascent
+from boldflow.dcm.inference.white_noise import Objective
+from boldflow.dcm.neural.bilinear import Bilinear
 from boldflow.dcm.options import Structure
 from boldflow.dcm.results import KEYS, Fit
 from boldflow.dcm.runs import TaskRun, joined_confounds
-from boldflow.dcm.schedule import schedule
-from boldflow.dcm.spm_steps import SPM_DELTA, spm_ascent
+from boldflow.dcm.spm.steps import SPM_DELTA, spm_ascent
 
 LARGEST_RANGE = 4.0  # percent
 MOST_PARAMETERS = 1000

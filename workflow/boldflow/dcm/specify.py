@@ -10,9 +10,9 @@ from boldflow.core import limits
 from boldflow.core.arrays import Array, one_thread
 from boldflow.core.errors import InputError, listed
 from boldflow.core.events import Event
+from boldflow.dcm.inference.periodogram import periodogram
 from boldflow.dcm.model import Model
 from boldflow.dcm.options import Wiring
-from boldflow.dcm.periodogram import periodogram
 from boldflow.dcm.results import Fit
 from boldflow.dcm.runs import BINS, TaskRun, drifts, inputs_from_events
 from boldflow.dcm.spectral import DELAY_SD, SpectralModel

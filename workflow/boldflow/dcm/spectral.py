@@ -12,13 +12,13 @@ from scipy import linalg
 
 from boldflow.core import limits
 from boldflow.core.arrays import Array
-from boldflow.dcm import balloon
-from boldflow.dcm.bilinear import A_MEAN, A_VARIANCE
-from boldflow.dcm.complex_algebra import adjoint
-from boldflow.dcm.laplace import inverse
-from boldflow.dcm.periodogram import Periodogram
+from boldflow.dcm.forward import balloon
+from boldflow.dcm.forward.complex_algebra import adjoint
+from boldflow.dcm.forward.spectral_jacobian import Changes
+from boldflow.dcm.inference.periodogram import Periodogram
+from boldflow.dcm.inference.white_noise import inverse
+from boldflow.dcm.neural.bilinear import A_MEAN, A_VARIANCE
 from boldflow.dcm.results import Fit, Gaussian, Name
-from boldflow.dcm.spectral_changes import Changes
 
 DELAY_SD = 0.5  # s
 MOST_REGIONS = 64

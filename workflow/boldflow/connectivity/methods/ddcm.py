@@ -11,7 +11,7 @@ from boldflow.connectivity.dependence import correlated
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError, TooFewVolumes
 from boldflow.core.progress import progress
-from boldflow.dcm.whittle import Piece, StateSpaceFit, Whittle, spectral_radius
+from boldflow.dcm.discrete import Piece, StateSpaceFit, Whittle, spectral_radius
 from boldflow.signal.hrf import Response, sampled_response
 from boldflow.signal.series import Signals
 from boldflow.stats.fdr import adjust_pairs

@@ -10,7 +10,7 @@ from boldflow.connectivity.base import Estimates, MethodOptions
 from boldflow.connectivity.couplings import cautions, stronger_direction
 from boldflow.connectivity.dependence import correlated
 from boldflow.core.arrays import Array
-from boldflow.dcm.periodogram import periodogram
+from boldflow.dcm.inference.periodogram import periodogram
 from boldflow.dcm.spectral import DELAY_SD, MOST_REGIONS, SpectralModel
 from boldflow.signal.series import Signals, copies
 from boldflow.stats.fdr import adjust_pairs

@@ -11,7 +11,7 @@ from boldflow.dcm.model import MOST_PARAMETERS
 from boldflow.dcm.options import Wiring
 from boldflow.dcm.specify import sampling_delays
 from boldflow.dcm.spectral import MOST_REGIONS
-from boldflow.dcm.spm_file import read_spm
+from boldflow.dcm.spm.files import read_spm
 from boldflow.group.design import design_matrix
 from boldflow.group.formula import Variable, covariate
 from boldflow.group.variables import ID

@@ -5,8 +5,8 @@ import warnings
 import pandas as pd
 
 from boldflow.core.errors import InputError, InputWarning
-from boldflow.dcm.comparison import compare
-from boldflow.dcm.group_models import peb, predict_left_out
+from boldflow.dcm.group.comparison import compare
+from boldflow.dcm.group.effects import peb, predict_left_out
 from boldflow.dcm.results import FLAT, KEYS, Fit
 from boldflow.io.output import read_json
 from boldflow.io.text import warn

@@ -3,7 +3,7 @@
 import numpy as np
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.hierarchy import Evidence, fit_group
+from boldflow.dcm.group.hierarchy import Evidence, fit_group
 from boldflow.stats.linear_models import LinearModel
 from boldflow.stats.permutations import EachMeasure, sign_flips
 

@@ -9,7 +9,7 @@ from scipy import linalg
 
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError
-from boldflow.dcm.laplace import CONFOUND_VARIANCE, Evaluation, Expansion, Objective
+from boldflow.dcm.inference.white_noise import CONFOUND_VARIANCE, Evaluation, Expansion, Objective
 
 SPM_DELTA = float(np.exp(-8))  # the step of its finite differences; the path is sensitive even to their error
 NOISE_STEPS = 8

@@ -13,7 +13,7 @@ import numpy as np
 from numba import njit
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.balloon import K1, K2, STIFFNESS, VOLUME
+from boldflow.dcm.forward.balloon import K1, K2, STIFFNESS, VOLUME
 
 _compiled = njit(cache=True, fastmath={"contract", "reassoc", "arcp"}, error_model="numpy")
 SERIES_TERMS = 9

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.bilinear import Bilinear
+from boldflow.dcm.neural.bilinear import Bilinear
 
 CONFOUND_VARIANCE = 1e8
 

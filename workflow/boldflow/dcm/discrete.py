@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.whittle_terms import likelihood_terms, transfer_matrices
+from boldflow.dcm.forward.discrete_terms import likelihood_terms, transfer_matrices
 
 PRIOR_PRECISION = 1.0  # of each entry of A: a standard normal prior, which only matters where the data are silent
 MOST_ITERATIONS = 300

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import digamma, softmax
 
 from boldflow.core.errors import InputError
-from boldflow.dcm.reduction import gain_without, given_zeros
+from boldflow.dcm.group.reduction import gain_without, given_zeros
 from boldflow.dcm.results import KEYS, Fit
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.complex_algebra import adjoint, summed_products
+from boldflow.dcm.forward.complex_algebra import adjoint, summed_products
 
 
 class Changes(NamedTuple):

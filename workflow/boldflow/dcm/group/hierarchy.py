@@ -12,7 +12,7 @@ from scipy import optimize
 from boldflow.core import limits
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError, listed, unknown
-from boldflow.dcm.laplace import inverse
+from boldflow.dcm.inference.white_noise import inverse
 from boldflow.dcm.results import KINDS, Fit, Gaussian, Name
 
 BETWEEN_SUBJECTS = 16  # the prior variance of a parameter, over its expected variance between subjects

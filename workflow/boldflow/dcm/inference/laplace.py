@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.laplace import Evaluation, Expansion, Objective, inverse
+from boldflow.dcm.inference.white_noise import Evaluation, Expansion, Objective, inverse
 
 MOST_STEPS = 512
 SETTLED = 0.005  # nats

@@ -9,9 +9,9 @@ import pandas as pd
 
 from boldflow.core.arrays import Array, one_thread
 from boldflow.core.errors import InputError, InputWarning, listed, unknown
-from boldflow.dcm.hierarchy import Evidence, fit_group
-from boldflow.dcm.permutation import permutation_p
-from boldflow.dcm.reduction import greedy_search, presence
+from boldflow.dcm.group.hierarchy import Evidence, fit_group
+from boldflow.dcm.group.permutation import permutation_p
+from boldflow.dcm.group.reduction import greedy_search, presence
 from boldflow.dcm.results import KEYS, Fit
 from boldflow.signal.tables import as_numbers
 from boldflow.stats.linear_models import dependent_columns

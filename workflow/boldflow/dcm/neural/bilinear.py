@@ -5,10 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from boldflow.core.arrays import Array
-from boldflow.dcm import balloon
+from boldflow.dcm.forward import balloon
+from boldflow.dcm.forward.schedule import Schedule
 from boldflow.dcm.options import Structure
 from boldflow.dcm.results import Gaussian, Name
-from boldflow.dcm.schedule import Schedule
 
 A_MEAN, A_VARIANCE = 1 / 128, 1 / 64
 
@@ -59,7 +59,7 @@ class Bilinear:
 
     def predict(self, point: Array) -> Array:
         """(regions, samples, 1 + coordinates): the BOLD in percent, then its derivatives."""
-        from boldflow.dcm.integration import bold, log_volume_and_deoxy  # numba is slow to import
+        from boldflow.dcm.forward.integration import bold, log_volume_and_deoxy  # numba is slow to import
 
         vectors, regions, delta = (
             np.column_stack([self._mean + self._axes @ point, self._axes]),

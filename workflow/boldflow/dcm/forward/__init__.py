@@ -1,0 +1,1 @@
+"""Forward models: parameters and priors in, a prediction and its Jacobian out."""

@@ -1,0 +1,1 @@
+"""What is done with fits: model comparison and reduction, and effects over a group."""

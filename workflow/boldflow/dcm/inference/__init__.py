@@ -1,0 +1,1 @@
+"""Variational Laplace, and the likelihoods by which it compares a prediction with the data."""

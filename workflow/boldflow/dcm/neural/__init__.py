@@ -1,0 +1,1 @@
+"""Neural models: how activity passes between regions. Each is one file that follows `base.NeuralModel`."""
