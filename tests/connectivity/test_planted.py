@@ -1,10 +1,13 @@
 """False alarms and power where the truth was planted. measurements/calibration.py does the same with more draws."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import boldflow
+from boldflow.dcm import discrete
 from boldflow.signal.hrf import sampled_response
 from boldflow.signal.task import boxcar
 from boldflow.simulate import pairs
@@ -120,7 +123,7 @@ def test_ddcm_tells_a_chain_from_a_shortcut(rng):
 
 
 def test_a_fit_that_does_not_converge_is_flagged(rng, monkeypatch):
-    monkeypatch.setattr("boldflow.dcm.discrete.MOST_ITERATIONS", 1)
+    monkeypatch.setattr(discrete, "SEARCH", replace(discrete.SEARCH, most_steps=1))
     table = boldflow.estimate(pairs.X_DRIVES["y follows x"](192, rng), "ddcm", 2.5)
     assert set(zip(table.verdict, table.note)) == {("untestable", "the fit did not converge")}
     assert table.net.isna().all()

@@ -5,7 +5,10 @@ import pytest
 from scipy import signal
 
 import boldflow
-from boldflow.dcm.discrete import Piece, Whittle
+from boldflow.dcm.discrete import starting_point
+from boldflow.dcm.forward.discrete import DiscreteForward, Piece
+from boldflow.dcm.inference.laplace import estimate_at
+from boldflow.dcm.likelihoods.whittle_coefficients import WhittleCoefficients
 from boldflow.dcm.state_space import exact_information, implied_information
 from boldflow.signal.hrf import sampled_response
 
@@ -14,11 +17,16 @@ from boldflow.signal.hrf import sampled_response
 def test_whittle_gradient_equals_finite_differences(rng, convolved):
     inputs = (rng.random((90, 2)) < 0.3).astype(float)
     pieces = [Piece(rng.standard_normal((40, 3)), inputs, 0), Piece(rng.standard_normal((35, 3)), inputs, 50)]
-    model = Whittle(pieces, sampled_response(2.0), (0, 0.5), convolved)
-    theta = model.start(0.4) + 0.03 * rng.standard_normal(len(model.start(0.4)))
-    steps = 1e-6 * np.eye(len(theta))
-    numeric = [(model.evaluate(theta + step)[0] - model.evaluate(theta - step)[0]) / 2e-6 for step in steps]
-    np.testing.assert_allclose(model.evaluate(theta)[1], numeric, rtol=1e-4, atol=1e-4)
+    model = DiscreteForward(pieces, sampled_response(2.0), (0, 0.5), convolved)
+    data = model.coefficients([piece.values for piece in pieces])
+    point = starting_point(model, data)
+    point += 0.03 * rng.standard_normal(len(point))
+
+    def at(step):
+        return estimate_at(point + step, model, WhittleCoefficients(data), None)
+
+    numeric = [(at(step).log_joint - at(-step).log_joint) / 2e-6 for step in 1e-6 * np.eye(len(point))]
+    np.testing.assert_allclose(at(0).gradient, numeric, rtol=1e-4, atol=1e-4)
 
 
 def test_bridge_to_continuous_time():

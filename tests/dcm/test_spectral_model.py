@@ -7,9 +7,10 @@ import pytest
 import boldflow
 from boldflow import InputError, dcm
 from boldflow.dcm.forward import balloon
-from boldflow.dcm.inference.periodogram import periodogram
+from boldflow.dcm.forward.spectral import SpectralForward
+from boldflow.dcm.likelihoods.periodogram import periodogram
+from boldflow.dcm.likelihoods.whittle_bands import WhittleBands
 from boldflow.dcm.results import KEYS
-from boldflow.dcm.spectral import SpectralModel
 from boldflow.signal.series import Signals
 from support import row
 
@@ -27,14 +28,19 @@ def resting(rng, strength=0.3, volumes=600):
 
 def test_the_gradient_and_the_information_equal_finite_differences(rng):
     data = periodogram(Signals.from_runs([resting(rng).to_numpy()], NAMES, [], 2.0)[0])
-    model = SpectralModel(data, NAMES, 0.5)
-    theta = model.mean + 0.1 * rng.standard_normal(len(model.mean))
-    _, gradient, information, spectrum = model.evaluate(theta)
-    ends = [[model.evaluate(theta + sign * step, False) for sign in (1, -1)] for step in 1e-5 * np.eye(len(theta))]
-    np.testing.assert_allclose(gradient, [(up[0] - down[0]) / 2e-5 for up, down in ends], rtol=1e-5, atol=1e-4)
-    changes = np.linalg.solve(spectrum, [(up[3] - down[3]) / 2e-5 for up, down in ends])
+    model = SpectralForward(data.hz, NAMES, 0.5)
+    point = model.prior.mean + 0.1 * rng.standard_normal(len(model.prior.mean))
+
+    def at(step):
+        return WhittleBands(data).score(model.predict(point + step), None)
+
+    ends = [(at(step), at(-step)) for step in 1e-5 * np.eye(len(point))]
+    numeric = [(up.value - down.value) / 2e-5 for up, down in ends]
+    np.testing.assert_allclose(at(0).gradient(), numeric, rtol=1e-5, atol=1e-4)
+    jacobian = [(up.predicted.value - down.predicted.value) / 2e-5 for up, down in ends]
+    changes = np.linalg.solve(at(0).predicted.value, jacobian)
     expected = np.einsum("f,afij,bfji->ab", data.counts, changes, changes).real
-    np.testing.assert_allclose(information, expected, rtol=1e-5, atol=1e-4)
+    np.testing.assert_allclose(at(0).information(), expected, rtol=1e-5, atol=1e-4)
 
 
 def test_its_haemodynamics_are_those_of_the_task_model():

@@ -94,8 +94,8 @@ def test_the_prediction_equals_a_plain_integration(rng, centre):
 
 
 def test_the_derivatives_equal_finite_differences(rng):
-    model = rival("own", noisy(rng))._objective(0.0).model
-    point = 0.2 * rng.standard_normal(len(model.variances))
+    model = rival("own", noisy(rng))._problem(0.0)[0]
+    point = 0.2 * rng.standard_normal(len(model.prior.mean))
     steps = 1e-6 * np.eye(len(point))
     numeric = [(model.predict(point + step)[..., 0] - model.predict(point - step)[..., 0]) / 2e-6 for step in steps]
     np.testing.assert_allclose(model.predict(point)[..., 1:], np.moveaxis(numeric, 0, -1), atol=1e-6)

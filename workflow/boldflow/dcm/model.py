@@ -11,23 +11,34 @@ from boldflow.core import limits
 from boldflow.core.arrays import Array, one_thread
 from boldflow.core.errors import InputError, TooFewVolumes, listed
 from boldflow.dcm.forward.schedule import schedule
-from boldflow.dcm.inference.laplace import best_ascent
-from boldflow.dcm.inference.white_noise import Objective
+from boldflow.dcm.forward.task import TaskForward
+from boldflow.dcm.inference.damping import PriorDamping
+from boldflow.dcm.inference.laplace import Search, variational_laplace
+from boldflow.dcm.likelihoods.white_noise import NOISE_PRIOR, WhiteNoise
+from boldflow.dcm.neural.base import NeuralModel
 from boldflow.dcm.neural.bilinear import Bilinear
 from boldflow.dcm.options import Structure
 from boldflow.dcm.results import KEYS, Fit
 from boldflow.dcm.runs import TaskRun, joined_confounds
-from boldflow.dcm.spm.steps import SPM_DELTA, spm_ascent
+from boldflow.dcm.spm.steps import SPM_DELTA, SPM_ITERATIONS, fit_like_spm
 
-LARGEST_RANGE = 4.0  # percent
+LARGEST_RANGE = 4.0  # percent; SPM12 scales the data down to it
+MOST_MODES = 8  # as in SPM12
 MOST_PARAMETERS = 1000
 MOST_STEP_BYTES = 2**31
 SPARE_VOLUMES = 10
+DRAWN_STARTS, WIDEST_DRAW = 2, 0.25  # the latter is an SD, since wide draws of B and C are often unstable
+SEARCH = Search(
+    PriorDamping(first=100.0, light=1.0, restart=0.1, tolerance=0.005),
+    most_steps=512,
+    learns_curvature_below=0.5,
+    keeps_highest_free_energy=True,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """A bilinear model with one state for each region. `task_model` and `read_spm` make one."""
+    """A neural model, bilinear by default, with its wiring and data. `task_model` and `read_spm` make one."""
 
     structure: Structure
     runs: Sequence[TaskRun]
@@ -35,9 +46,10 @@ class Model:
     bin_seconds: float
     delays: Array  # s; when each region is read within its volume
     centre: bool = False
-    noise_prior: tuple[Any, Any] = (6.0, 1 / 128)  # the mean and variance of the log precision
-    most_modes: int = 8
-    spm_iterations: int = 128
+    noise_prior: tuple[Any, Any] = NOISE_PRIOR
+    most_modes: int = MOST_MODES
+    spm_iterations: int = SPM_ITERATIONS
+    neural: NeuralModel = Bilinear()
 
     def __repr__(self) -> str:
         return f"Model(regions={self.structure.regions}, inputs={self.structure.inputs}, runs={len(self.runs)})"
@@ -61,27 +73,30 @@ class Model:
         Friston K, Mattout J, Trujillo-Barreto N, Ashburner J, Penny W (2007). NeuroImage 34, 220–234.
         """
         with one_thread():
-            objective = self._objective(SPM_DELTA if like_spm else 0.0)
-            found, converged = spm_ascent(objective, self.spm_iterations)
+            forward, likelihood = self._problem(SPM_DELTA if like_spm else 0.0)
+            solution = fit_like_spm(forward, likelihood, self.spm_iterations)
             if not like_spm:
-                found, converged = best_ascent(objective, [found.point])
-            predicted = objective.model.predict(found.point)[:, :, 0].T
-            residuals = objective.data.T - predicted
-            residuals -= objective.basis @ (objective.basis.T @ residuals)
+                spread, rng = np.minimum(np.sqrt(forward.prior.variances), WIDEST_DRAW), np.random.default_rng(0)
+                draws = spread * rng.standard_normal((DRAWN_STARTS, len(spread)))
+                starts = [forward.prior.mean, solution.estimate.point, *draws]
+                solution = variational_laplace(forward, likelihood, starts, SEARCH)
+            found = solution.estimate
+            predicted = forward.predict(found.point)[:, :, 0].T
+            residuals = likelihood.data.T - predicted
+            residuals -= likelihood.basis @ (likelihood.basis.T @ residuals)
+            posterior = forward.named_posterior(found.point, found.covariance)
         explained = np.sum(predicted**2) / (np.sum(predicted**2) + np.sum(residuals**2))
         volumes = np.flatnonzero(np.concatenate(self._kept()))
         frames = (
             pd.DataFrame(values, volumes, self.structure.regions) for values in (predicted + residuals, predicted)
         )
-        model = objective.model
-        posterior = model.posterior(found.point, found.covariance)
         return Fit(
-            model.names,
-            model.prior,
+            forward.names,
+            forward.named_prior,
             posterior,
             found.free_energy,
             float(explained),
-            converged,
+            solution.converged,
             next(frames),
             next(frames),
             bool(like_spm),
@@ -100,38 +115,38 @@ class Model:
         DataFrame of shape (volumes, regions)
             In percent, the runs end to end.
         """
-        model = self._bilinear([np.ones(len(run.series), dtype=bool) for run in self.runs], None)
-        values = dict(zip(model.names, model.prior.mean))
+        forward = self._forward([np.ones(len(run.series), dtype=bool) for run in self.runs], None)
+        values = dict(zip(forward.names, forward.named_prior.mean))
         given = dict(zip(parameters[KEYS].fillna("").itertuples(index=False, name=None), parameters["mean"]))
         if foreign := given.keys() - values.keys():
             raise InputError(f"the model has no parameter {listed(sorted(foreign), 3)}")
-        point = model.point(np.array(list((values | given).values())))
-        return pd.DataFrame(model.predict(point)[:, :, 0].T, columns=self.structure.regions)
+        point = forward.point(np.array(list((values | given).values())))
+        return pd.DataFrame(forward.predict(point)[:, :, 0].T, columns=self.structure.regions)
 
     def _kept(self) -> list[Array]:
         return [np.isfinite(np.hstack([run.series, run.confounds])).all(axis=1) for run in self.runs]
 
-    def _bilinear(self, kept: list[Array], modes: Array | None, delta: float = 0.0) -> Bilinear:
+    def _forward(self, kept: list[Array], modes: Array | None, delta: float = 0.0) -> TaskForward:
         mean = np.concatenate([run.inputs for run in self.runs]).mean(axis=0) * self.centre
         within = np.maximum(np.floor(self.delays / self.bin_seconds + 0.5), 1) - 1
         read_at = [
             np.minimum(
-                np.ceil(np.flatnonzero(own) * len(run.inputs) / len(own))[:, None] + within, len(run.inputs)
+                np.ceil(np.flatnonzero(whole) * len(run.inputs) / len(whole))[:, None] + within, len(run.inputs)
             ).astype(int)
-            for run, own in zip(self.runs, kept)
+            for run, whole in zip(self.runs, kept)
         ]
         steps = schedule([run.inputs - mean for run in self.runs], read_at)
         count, regions = self.structure.size, len(self.delays)
         limits.enforce("the model", count + regions**2 * (modes is not None), MOST_PARAMETERS, "parameters")
-        if 40 * steps.first[-1] * (regions + 5) * regions * (count + 2 * regions) > MOST_STEP_BYTES:
+        if steps.bytes(regions, self.neural.states_per_region, count + 2 * regions) > MOST_STEP_BYTES:
             raise InputError(
                 f"the inputs take {len(steps.inputs):,} distinct values, too many for this model; round them"
             )
-        return Bilinear(self.structure, steps, self.bin_seconds, modes, delta)
+        return TaskForward(self.neural, self.structure, steps, self.bin_seconds, modes, delta)
 
-    def _objective(self, delta: float) -> Objective:
+    def _problem(self, delta: float) -> tuple[TaskForward, WhiteNoise]:
         kept, regions = self._kept(), self.structure.regions
-        used = [(run.series[own], run.confounds[own]) for run, own in zip(self.runs, kept) if own.any()]
+        used = [(run.series[whole], run.confounds[whole]) for run, whole in zip(self.runs, kept) if whole.any()]
         confounds = joined_confounds([part for _, part in used]) if used else np.empty((0, 0))
         if len(confounds) < confounds.shape[1] + SPARE_VOLUMES:
             raise TooFewVolumes(
@@ -145,4 +160,4 @@ class Model:
             np.linalg.svd(data, full_matrices=False)[2][: self.most_modes].T if len(regions) > self.most_modes else None
         )
         mean, variance = (np.broadcast_to(part, len(regions)).astype(float) for part in self.noise_prior)
-        return Objective(self._bilinear(kept, modes, delta), data, confounds, (mean, variance))
+        return self._forward(kept, modes, delta), WhiteNoise(data, confounds, (mean, variance))

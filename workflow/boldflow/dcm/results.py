@@ -16,6 +16,11 @@ FLAT = 0.1  # the share of variance below which a fit says little (Zeidman et al
 Name = tuple[str, str, str, str]
 
 
+def is_neural(kind: str) -> bool:
+    """Neural kinds are in capitals, unlike those of the vessels and the noise."""
+    return kind.isupper()
+
+
 class Gaussian(NamedTuple):
     mean: Array
     covariance: Array
@@ -66,7 +71,7 @@ class Fit:
         inhibition. C is in sixteenths of a Hz. These are SPM's units.
         """
         table = pd.DataFrame(self.names, columns=KEYS).assign(mean=self.posterior.mean, sd=self.posterior.sd)
-        return table[table.kind.isin(KINDS)].reset_index(drop=True)
+        return table[table.kind.map(is_neural)].reset_index(drop=True)
 
     def __repr__(self) -> str:
         return f"Fit(free_energy={self.free_energy:.1f}, explained={self.explained:.2f}, converged={self.converged})"

@@ -10,12 +10,12 @@ from boldflow.core import limits
 from boldflow.core.arrays import Array, one_thread
 from boldflow.core.errors import InputError, listed
 from boldflow.core.events import Event
-from boldflow.dcm.inference.periodogram import periodogram
+from boldflow.dcm.likelihoods.periodogram import periodogram
 from boldflow.dcm.model import Model
 from boldflow.dcm.options import Wiring
 from boldflow.dcm.results import Fit
 from boldflow.dcm.runs import BINS, TaskRun, drifts, inputs_from_events
-from boldflow.dcm.spectral import DELAY_SD, SpectralModel
+from boldflow.dcm.spectral import DELAY_SD, fit_periodogram
 from boldflow.signal.series import Signals
 from boldflow.signal.tables import as_numbers, as_regressors, as_table, each_run, has_several_runs
 
@@ -127,7 +127,7 @@ def fit_spectral(series: Any, tr: float, *, band: tuple[float, float] | None = N
     if unusable:
         raise InputError(listed(unusable.values(), 3))
     with one_thread():
-        return SpectralModel(periodogram(signals, band), [str(name) for name in names], delay_sd).fit()
+        return fit_periodogram(periodogram(signals, band), [str(name) for name in names], delay_sd)
 
 
 def _tables(runs: Sequence[Any]) -> list[pd.DataFrame]:

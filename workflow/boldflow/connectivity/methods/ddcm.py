@@ -11,7 +11,8 @@ from boldflow.connectivity.dependence import correlated
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError, TooFewVolumes
 from boldflow.core.progress import progress
-from boldflow.dcm.discrete import Piece, StateSpaceFit, Whittle, spectral_radius
+from boldflow.dcm.discrete import StateSpaceFit, fit_discrete
+from boldflow.dcm.forward.discrete import Piece, spectral_radius
 from boldflow.signal.hrf import Response, sampled_response
 from boldflow.signal.series import Signals
 from boldflow.stats.fdr import adjust_pairs
@@ -91,7 +92,7 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
         # Fitted at unit variance, so that the prior and the stopping rule mean the same in any units.
         spread = values.std(axis=0)
         pieces = [Piece(values[s] / spread, signals.inputs[signals.run[s.start]], signals.time[s.start]) for s in spans]
-        fit = Whittle(pieces, taps, (low, high), options.inputs_convolved).fit()
+        fit = fit_discrete(pieces, taps, (low, high), options.inputs_convolved)
         results = {"value": found.value, "net": found.net, "p": found.p, "coupling_p": coupling_p, **found.extras}
         block = (model[:, None], model)
         for name, matrix in _summary(fit, spread, signals.tr, options.alpha).items():

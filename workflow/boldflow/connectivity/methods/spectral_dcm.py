@@ -10,8 +10,8 @@ from boldflow.connectivity.base import Estimates, MethodOptions
 from boldflow.connectivity.couplings import cautions, stronger_direction
 from boldflow.connectivity.dependence import correlated
 from boldflow.core.arrays import Array
-from boldflow.dcm.inference.periodogram import periodogram
-from boldflow.dcm.spectral import DELAY_SD, MOST_REGIONS, SpectralModel
+from boldflow.dcm.likelihoods.periodogram import periodogram
+from boldflow.dcm.spectral import DELAY_SD, MOST_REGIONS, fit_periodogram
 from boldflow.signal.series import Signals, copies
 from boldflow.stats.fdr import adjust_pairs
 
@@ -63,7 +63,7 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     distinct, place = np.unique(original, return_inverse=True)
     n = len(distinct)
     data = periodogram(signals.only(np.isin(np.arange(signals.regions), distinct)), options.band)
-    fit = SpectralModel(data, list(map(str, range(n))), options.delay_sd).fit()
+    fit = fit_periodogram(data, list(map(str, range(n))), options.delay_sd)
     coupling = fit.posterior.only(np.arange(n * n))
     value, covariance = coupling.mean.reshape(n, n).T, coupling.covariance.reshape((n,) * 4)
     error = coupling.sd.reshape(n, n).T

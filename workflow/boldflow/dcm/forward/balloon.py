@@ -3,7 +3,9 @@
 import numpy as np
 
 from boldflow.core.arrays import Array
+from boldflow.dcm.parameters import Block
 
+VASCULAR_STATES = 4  # signal, flow, volume and deoxyhaemoglobin
 DECAY = 0.64  # κ, in Hz, times exp(decay)
 FEEDBACK = 0.32  # γ
 STIFFNESS = 0.32  # α
@@ -11,11 +13,15 @@ EXTRACTION = 0.4  # E₀
 TRANSIT = 2.0  # τ, in s, times exp(transit)
 ECHO_TIME = 0.04  # s; fixed, as in SPM, whatever a model file says
 VOLUME = 4.0  # percent
-INPUT_GAIN = 1 / 16
 FLOW_TO_DEOXY = 1 + (1 - EXTRACTION) * float(np.log(1 - EXTRACTION)) / EXTRACTION
-K1 = 4.3 * 40.3 * EXTRACTION * ECHO_TIME
-K2 = 25 * EXTRACTION * ECHO_TIME  # times ε
-PRIOR_VARIANCE = 1 / 256  # of transit, decay and epsilon
+EXTRAVASCULAR = 4.3  # the factor in k₁ (Obata et al. 2004)
+FREQUENCY_OFFSET = 40.3  # ϑ₀, in Hz, at the wall of a vessel without oxygen, at 1.5 T
+RELAXATION_SLOPE = 25  # r₀, in Hz, of the intravascular relaxation rate against extraction, at 1.5 T
+K1 = EXTRAVASCULAR * FREQUENCY_OFFSET * EXTRACTION * ECHO_TIME
+K2 = RELAXATION_SLOPE * EXTRACTION * ECHO_TIME  # times ε
+PRIOR_VARIANCE = 1 / 256  # SPM12's
+TRANSIT_PRIOR = Block("transit", ("target",), 0.0, PRIOR_VARIANCE)
+SHARED_PRIORS = [Block("decay", (), 0.0, PRIOR_VARIANCE), Block("epsilon", (), 0.0, PRIOR_VARIANCE)]
 
 
 def transfer(hz: Array, transit: Array, decay: float, epsilon: float) -> Array:

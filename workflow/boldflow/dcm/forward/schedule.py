@@ -6,12 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from boldflow.core.arrays import Array
+from boldflow.dcm.forward.balloon import VASCULAR_STATES
 
 
 class Schedule(NamedTuple):
     inputs: Array  # (distinct values, inputs)
     first: Array  # where each one's steps begin, and one more for the end
-    plan: Array  # see `integration.log_volume_and_deoxy`
+    plan: Array  # see `integration.integrate`
+
+    def bytes(self, regions: int, states_per_region: int, parameters: int) -> int:
+        """Of the matrices that `integration.integrate` keeps for these steps."""
+        columns, rows = (
+            states_per_region * regions + 1 + VASCULAR_STATES,
+            (states_per_region + VASCULAR_STATES) * regions,
+        )
+        return int(self.first[-1]) * columns * rows * parameters * np.dtype(float).itemsize
 
 
 def schedule(inputs: Sequence[Array], read_at: Sequence[Array]) -> Schedule:
@@ -22,7 +31,7 @@ def schedule(inputs: Sequence[Array], read_at: Sequence[Array]) -> Schedule:
     kind_at = np.repeat(kinds.ravel(), np.diff(changes, append=len(joined)))
     rows: list[tuple[int, int, int, int]] = []  # kind, power of two, region, sample
     start = samples = 0
-    for own, times in zip(inputs, read_at):
+    for run, times in zip(inputs, read_at):
         rows.append((-1, 0, -1, 0))
         reads = [(at, region, samples + sample) for (sample, region), at in np.ndenumerate(times)]
         switches = changes[(changes > start) & (changes < start + times.max(initial=0))] - start
@@ -32,7 +41,7 @@ def schedule(inputs: Sequence[Array], read_at: Sequence[Array]) -> Schedule:
             rows += [(kind_at[start + now], power, -1, 0) for power in range(gap.bit_length()) if gap >> power & 1]
             rows += [(-1, 0, region, sample)] * (region >= 0)
             now = at
-        start, samples = start + len(own), samples + len(times)
+        start, samples = start + len(run), samples + len(times)
     kind, power, *read = np.array(rows).T
     counts = np.zeros(len(distinct), dtype=int)
     np.maximum.at(counts, kind[kind >= 0], power[kind >= 0] + 1)

@@ -8,17 +8,21 @@ from boldflow.core.arrays import Array
 from boldflow.dcm.forward.complex_algebra import adjoint, summed_products
 
 
-class Changes(NamedTuple):
-    """By A row by row, then by the regions' own parameters, then by the shared ones."""
+class SpectralJacobian(NamedTuple):
+    """By A row by row, then by each region's parameters, then by the shared ones."""
 
     seen: Array  # (bands, regions, regions): column i is the u of A[i, j]
     echo: Array  # column j is its v
-    u: Array  # (bands, regions, own parameters)
+    u: Array  # (bands, regions, regional parameters)
     v: Array
     shared: Array  # (shared parameters, bands, regions, regions), in full
+    chain: Array  # a factor on each derivative, since a self-connection is a logarithm
 
     def along(self, weights: Array) -> Array:
         """The trace of each derivative times Hermitian `weights`, summed over bands."""
+        return self.chain * self._traces(weights)
+
+    def _traces(self, weights: Array) -> Array:
         return np.concatenate(
             [
                 2 * (adjoint(self.seen) @ weights @ self.echo).real.sum(axis=0).ravel(),
@@ -43,13 +47,15 @@ class Changes(NamedTuple):
         )
         to_seen = np.concatenate([adjoint(v) @ seen, adjoint(u) @ seen]).transpose(1, 2, 0)
         to_echo = np.concatenate([adjoint(echo) @ u, adjoint(echo) @ v]).transpose(2, 0, 1)
-        own = slice(couplings, factored)
-        found[own, :couplings] = 2 * (to_seen @ to_echo).real.reshape(-1, couplings)
-        found[:couplings, own] = found[own, :couplings].T
+        regional = slice(couplings, factored)
+        found[regional, :couplings] = 2 * (to_seen @ to_echo).real.reshape(-1, couplings)
+        found[:couplings, regional] = found[regional, :couplings].T
         crossed = adjoint(v) @ u
-        found[own, own] = 2 * (crossed * crossed.mT + (adjoint(v) @ v) * (adjoint(u) @ u).mT).real.sum(axis=0)
+        found[regional, regional] = 2 * (crossed * crossed.mT + (adjoint(v) @ v) * (adjoint(u) @ u).mT).real.sum(axis=0)
 
         weighted = counts[:, None, None] * precision
-        found[factored:] = [self.along(weighted @ change @ precision) for change in self.shared]
+        found[factored:] = [self._traces(weighted @ change @ precision) for change in self.shared]
         found[:, factored:] = found[factored:].T
+        found *= self.chain
+        found *= self.chain[:, None]
         return found

@@ -12,8 +12,8 @@ from scipy import optimize
 from boldflow.core import limits
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError, listed, unknown
-from boldflow.dcm.inference.white_noise import inverse
-from boldflow.dcm.results import KINDS, Fit, Gaussian, Name
+from boldflow.dcm.inference.cholesky import inverse
+from boldflow.dcm.results import KINDS, Fit, Gaussian, Name, is_neural
 
 BETWEEN_SUBJECTS = 16  # the prior variance of a parameter, over its expected variance between subjects
 LOG_VARIANCE_PRECISION = 16
@@ -31,9 +31,10 @@ class Evidence(NamedTuple):
 
     @classmethod
     def of(cls, fits: Sequence[Fit], kinds: Sequence[str]) -> Self:
+        known = sorted({*KINDS, *(name[0] for name in fits[0].names if is_neural(name[0]))})
         for kind in kinds:
-            if kind not in KINDS:
-                raise InputError(unknown("kind", kind, KINDS))
+            if kind not in known:
+                raise InputError(unknown("kind", kind, known))
         if not (names := [name for name in fits[0].names if name[0] in kinds]):
             raise InputError(f"the model has no parameter of the kind {listed(kinds)}")
         priors, precisions, pulls = [], [], []

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.inference.white_noise import inverse
+from boldflow.dcm.inference.cholesky import inverse
 from boldflow.dcm.results import Gaussian
 
 TRIED_TOGETHER = 8

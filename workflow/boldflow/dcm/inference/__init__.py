@@ -1,1 +1,1 @@
-"""Variational Laplace, and the likelihoods by which it compares a prediction with the data."""
+"""Variational Laplace, and what it asks of a forward model and of a likelihood."""

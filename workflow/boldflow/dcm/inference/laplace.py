@@ -1,77 +1,101 @@
-"""The default ascent: damped Gauss–Newton steps, with the confounds and the noise at their optimum throughout."""
+"""Variational Laplace (Friston et al. 2007): damped Gauss–Newton steps, with the noise at its optimum throughout."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.inference.white_noise import Evaluation, Expansion, Objective, inverse
+from boldflow.core.errors import InputError
+from boldflow.dcm.inference.cholesky import solve
+from boldflow.dcm.inference.damping import CurvatureDamping, PriorDamping, Step
+from boldflow.dcm.inference.interface import Estimate, ForwardModel, Likelihood, Scored
 
-MOST_STEPS = 512
-SETTLED = 0.005  # nats
-NEAR = 0.5  # nats a step
-FURTHER_STARTS = 2
-
-
-def best_ascent(objective: Objective, starts: Iterable[Array] = ()) -> tuple[Evaluation, bool]:
-    """The free energy has local optima. So climb from the prior, from `starts`, and from draws of the prior."""
-    spread, rng = np.sqrt(objective.model.variances), np.random.default_rng(0)
-    draws = [np.minimum(spread, 0.25) * rng.standard_normal(len(spread)) for _ in range(FURTHER_STARTS)]
-    ends = filter(None, (ascend(objective, start) for start in [0 * spread, *starts, *draws]))
-    return max(ends, key=lambda end: end[0].free_energy)
+Prediction = TypeVar("Prediction")
+NEGLIGIBLE_CURVATURE = 1e-3  # far below any prior's precision
 
 
-def ascend(objective: Objective, start: Array) -> tuple[Evaluation, bool] | None:
-    """The highest point on the way, and whether the climb had ended. None if the model blows up at the start."""
-    if not (around := objective.expand(start)):
+@dataclass(frozen=True)
+class Search:
+    """The settings of a fit that suit one kind of model."""
+
+    damping: PriorDamping | CurvatureDamping
+    most_steps: int
+    learns_curvature_below: float = 0.0  # nats a step; that near the optimum, secants add what Gauss–Newton misses
+    keeps_highest_free_energy: bool = False  # and not the last point, which has the highest log joint
+    takes_last_step: bool = False  # the one that is small enough to end the fit
+
+
+@dataclass(frozen=True)
+class Solution(Generic[Scored]):
+    estimate: Estimate[Scored]
+    converged: bool
+
+
+def variational_laplace(
+    model: ForwardModel[Prediction], likelihood: Likelihood[Prediction, Scored], starts: Iterable[Array], search: Search
+) -> Solution[Scored]:
+    """The free energy has local optima. So fit from each start, and keep the highest."""
+    solutions = [found for start in starts if (found := _fit_from(start, model, likelihood, search))]
+    if not solutions:
+        raise InputError("the model is unstable at every starting point of its fit")
+    return max(solutions, key=lambda found: found.estimate.free_energy) if len(solutions) > 1 else solutions[0]
+
+
+def estimate_at(
+    point: Array, model: ForwardModel[Prediction], likelihood: Likelihood[Prediction, Scored], previous: Scored | None
+) -> Estimate[Scored] | None:
+    """Under the noise of `previous`. None where the model is unstable."""
+    if (prediction := model.predict(point)) is None or (score := likelihood.score(prediction, previous)) is None:
         return None
-    at = best = _with_best_noise(objective, around, objective.noise_mean)
-    damping, missed = 100.0, np.zeros_like(at.precision)
-    for _ in range(MOST_STEPS):
-        gradient, curvature = objective.gradient(around, at.noise), at.precision + missed
-        solver, log_determinant = inverse(curvature + damping * objective.prior_precision)
-        if not np.isfinite(log_determinant):
-            if not missed.any():
+    return Estimate(point, model.prior.at(point), score)
+
+
+def _fit_from(
+    start: Array, model: ForwardModel[Prediction], likelihood: Likelihood[Prediction, Scored], search: Search
+) -> Solution[Scored] | None:
+    if not (first := estimate_at(start, model, likelihood, None)):
+        return None
+    at = best = likelihood.with_best_noise(first)
+    del first  # a large model's precision takes much memory
+    damping = search.damping.first
+    missed: Array | None = None
+    for _ in range(search.most_steps):
+        curvature = at.precision if missed is None else at.precision + missed
+        if (move := solve(curvature, search.damping.diagonal(at, damping), at.gradient)) is None:
+            if missed is None:
                 break
-            missed *= 0.5 * (np.abs(missed).max() > 1e-3)
+            missed = missed / 2 if np.abs(missed).max() > NEGLIGIBLE_CURVATURE else None
             continue
-        step = solver @ gradient
-        promised = gradient @ step - step @ curvature @ step / 2
-        if (promised < SETTLED and damping < 1) or promised < SETTLED / 100:
-            return best, True
-        moved = objective.expand(at.point + step)
-        gain = _log_joint(objective, moved, at.noise) - _log_joint(objective, around, at.noise) if moved else -np.inf
-        damping = damping / 4 if gain > 0.6 * promised else damping if gain > 0.2 * promised else 4 * damping + 0.1
+        slope = float(at.gradient @ move)
+        step = Step(damping, slope, slope - float(move @ curvature @ move) / 2)
+        if (settled := search.damping.settled(at, step)) and not search.takes_last_step:
+            return Solution(best, True)
+        moved = estimate_at(at.point + move, model, likelihood, at.score)
+        gain = moved.log_joint - at.log_joint if moved else -np.inf
         if moved and gain > 0:
-            change = gradient - objective.gradient(moved, at.noise)
-            around, at = moved, _with_best_noise(objective, moved, at.noise)
-            best = max(best, at, key=lambda found: found.free_energy)
-            if gain < NEAR:
-                missed = _secant_update(missed, step, change, change - at.precision @ step)
-    return best, False
-
-
-def _secant_update(missed: Array, step: Array, change: Array, unexplained: Array) -> Array:
-    """Learn the curvature that Gauss–Newton leaves out, which large residuals make large (Dennis et al. 1981)."""
-    if (along := change @ step) <= 0:
-        return missed
-    missed = missed * min(1, abs(step @ unexplained) / max(abs(step @ missed @ step), 1e-300))
-    error = unexplained - missed @ step
-    outer = np.outer(error, change)
-    return missed + (outer + outer.T) / along - error @ step * np.outer(change, change) / along**2
-
-
-def _log_joint(objective: Objective, around: Expansion, noise: Array) -> float:
-    return -float(np.exp(noise) @ around.products[:, 0, 0] + around.point**2 @ (1 / objective.model.variances)) / 2
-
-
-def _with_best_noise(objective: Objective, around: Expansion, noise: Array) -> Evaluation:
-    """Newton's steps, with the curvature that the misfit really has."""
-    for _ in range(64):
-        found = objective.evaluate(around, noise)
-        gradient = objective.noise_gradient(found)
-        step = np.clip(gradient / (found.misfit / 2 + objective.noise_precision), -1, 1)
-        if gradient @ step < SETTLED:
+            gradient, at = at.gradient, likelihood.with_best_noise(moved)
+            if not search.keeps_highest_free_energy or at.free_energy > best.free_energy:
+                best = at
+            if gain < search.learns_curvature_below:
+                missed = _secant_update(missed, move, gradient - moved.gradient, at.precision)
+        if settled and moved:
+            return Solution(best, True)
+        if (damping := search.damping.after(step, gain)) == np.inf:
             break
-        noise = noise + step
-    return found
+    return Solution(best, False)
+
+
+def _secant_update(missed: Array | None, move: Array, change: Array, precision: Array) -> Array | None:
+    """Learn the curvature that Gauss–Newton leaves out, which large residuals make large (Dennis et al. 1981)."""
+    if (along := change @ move) <= 0:
+        return missed
+    unexplained = change - precision @ move
+    if missed is None:
+        missed = np.zeros_like(precision)
+    elif (claimed := abs(move @ missed @ move)) > (seen := abs(move @ unexplained)):
+        missed = missed * (seen / claimed)
+    error = unexplained - missed @ move
+    outer = np.outer(error, change)
+    return missed + (outer + outer.T) / along - error @ move * np.outer(change, change) / along**2

@@ -8,13 +8,16 @@ import numpy as np
 
 from boldflow.core import limits
 from boldflow.core.errors import InputError, listed
-from boldflow.dcm.model import Model
+from boldflow.dcm.likelihoods.white_noise import NOISE_PRIOR
+from boldflow.dcm.model import MOST_MODES, Model
 from boldflow.dcm.options import Structure
 from boldflow.dcm.runs import TaskRun
+from boldflow.dcm.spm.steps import SPM_ITERATIONS
 from boldflow.io.matlab import as_list, read_variables
 from boldflow.io.spm import dense, inputs_in
 from boldflow.io.text import reading
 
+DEFAULT_DELAY = 1.0  # s; SPM12's, for a file that gives none
 _LACKING = {
     "two_state": "two-state",
     "nonlinear": "nonlinear",
@@ -78,20 +81,20 @@ def read_spm(path: str | PathLike[str]) -> Model:
             raise InputError(
                 f"{path}: its inputs last {len(inputs.values) * inputs.seconds:g} s, its series {len(series) * tr:g} s"
             )
-        variance = dense(options.get("hC", 1 / 128))
+        variance = dense(options.get("hC", NOISE_PRIOR[1]))
         return Model(
             structure,
             [TaskRun(series, inputs.values, confounds)],
             tr,
             inputs.seconds,
-            np.broadcast_to(dense(stored.get("delays", 1.0)).ravel(), n),
+            np.broadcast_to(dense(stored.get("delays", DEFAULT_DELAY)).ravel(), n),
             bool(options.get("centre", False)),
             (
-                dense(options.get("hE", 6.0)).ravel(),
+                dense(options.get("hE", NOISE_PRIOR[0])).ravel(),
                 variance.diagonal() if variance.shape == (n, n) else variance.ravel(),
             ),
-            int(options.get("maxnodes", options.get("nmax", 8))),
-            int(options.get("maxit", options.get("nN", 128))),
+            int(options.get("maxnodes", options.get("nmax", MOST_MODES))),
+            int(options.get("maxit", options.get("nN", SPM_ITERATIONS))),
         )
 
 

@@ -1,7 +1,7 @@
-"""The ascent as SPM12 makes it, for those who need its numbers.
+"""The steps that SPM12 takes on the free energy of a task model, for those who need its numbers.
 
 Its step on the noise assumes a curvature of half the volumes. On noisy data the true one is over twice that, so the
-noise swings, the free energy is read off its peak, and good steps are rejected. `ascent.py` has none of this.
+noise swings, the free energy is read off its peak, and good steps are rejected. The constants here are SPM12's.
 """
 
 import numpy as np
@@ -9,33 +9,41 @@ from scipy import linalg
 
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError
-from boldflow.dcm.inference.white_noise import CONFOUND_VARIANCE, Evaluation, Expansion, Objective
+from boldflow.dcm.forward.task import TaskForward
+from boldflow.dcm.inference.interface import Estimate
+from boldflow.dcm.inference.laplace import Solution, estimate_at
+from boldflow.dcm.likelihoods.white_noise import CONFOUND_VARIANCE, Residuals, WhiteNoise
 
 SPM_DELTA = float(np.exp(-8))  # the step of its finite differences; the path is sensitive even to their error
-NOISE_STEPS = 8
+SPM_ITERATIONS = 128
+ALWAYS_ACCEPTED = 2  # the first iterations
+NOISE_STEPS, NOISE_TOLERANCE = 8, 0.01
 SMALL_GAIN, SMALL_GAINS_TO_STOP = 0.1, 4
+SHORT_LOG_TIME, LONGEST_LOG_TIME = -4.0, 4.0  # a step follows the gradient's flow for a time
+LOG_TIME_RISE, LOG_TIME_FALL = 0.5, 2.0
+LEAST_CURVATURE = 1e-12  # not SPM12's: it keeps rounding from making one negative
 
 
-def spm_ascent(objective: Objective, iterations: int) -> tuple[Evaluation, bool]:
+def fit_like_spm(model: TaskForward, likelihood: WhiteNoise, iterations: int) -> Solution[Residuals]:
     """The best point, and whether the steps had become small. The confounds' weights are stepped with the rest."""
-    count, scale = len(objective.model.variances), objective.confound_scale
-    weights = np.linalg.solve(scale, objective.basis.T @ objective.data.T).T
-    tried = np.append(np.zeros(count), weights)
-    noise, log_time, small_gains = objective.noise_mean, -4.0, 0
+    count, scale = len(model.prior.mean), likelihood.confound_scale
+    weights = np.linalg.solve(scale, likelihood.basis.T @ likelihood.data.T).T
+    tried = np.append(model.prior.mean, weights)
+    noise, log_time, small_gains = likelihood.noise_mean, SHORT_LOG_TIME, 0
     best, best_noise, best_point = None, noise, tried
     for iteration in range(iterations):
-        found = None
-        if around := objective.expand(tried[:count]):
-            off = around.on_confounds[:, :, 0] - tried[count:].reshape(weights.shape) @ scale.T
-            found, noise = _noise_steps(objective, around, noise, (off**2).sum(axis=1))
-        if around and found and (best is None or iteration < 2 or found.free_energy > best.free_energy):
-            best, best_noise, best_point, log_time = found, noise, tried, min(log_time + 0.5, 4)
-            curvatures, axes, gradient = _with_confounds(objective, around, found.noise, off, tried[count:])
+        if found := estimate_at(tried[:count], model, likelihood, None):
+            off = found.score.on_confounds[:, :, 0] - tried[count:].reshape(weights.shape) @ scale.T
+            found, noise = _noise_steps(likelihood, found, noise, (off**2).sum(axis=1))
+        if found and (best is None or iteration < ALWAYS_ACCEPTED or found.free_energy > best.free_energy):
+            best, best_noise, best_point = found, noise, tried
+            log_time = min(log_time + LOG_TIME_RISE, LONGEST_LOG_TIME)
+            curvatures, axes, gradient = _with_confounds(found, scale, off, tried[count:])
         else:
-            noise, log_time = best_noise, min(log_time - 2, -4)
+            noise, log_time = best_noise, min(log_time - LOG_TIME_FALL, SHORT_LOG_TIME)
         if best is None:
             break
-        # The gradient's flow for a time that is set against the mean curvature.
+        # The time is set against the mean curvature.
         time = np.exp(log_time - np.log(curvatures).mean())
         step = -np.expm1(-time * curvatures) / curvatures * gradient
         tried, small_gains = best_point + axes @ step, (small_gains + 1) * (gradient @ step < SMALL_GAIN)
@@ -43,38 +51,39 @@ def spm_ascent(objective: Objective, iterations: int) -> tuple[Evaluation, bool]
             break
     if best is None:
         raise InputError("the model overflows at its prior; are the inputs far larger than 1?")
-    return best, bool(small_gains == SMALL_GAINS_TO_STOP)
+    return Solution(best, bool(small_gains == SMALL_GAINS_TO_STOP))
 
 
-def _noise_steps(objective: Objective, around: Expansion, noise: Array, error: Array) -> tuple[Evaluation, Array]:
-    """The evaluation before the last step, and the noise after it."""
+def _noise_steps(
+    likelihood: WhiteNoise, at: Estimate[Residuals], noise: Array, error: Array
+) -> tuple[Estimate[Residuals], Array]:
+    """The estimate before the last step, and the noise after it."""
     for _ in range(NOISE_STEPS):
-        found = objective.evaluate(around, noise, error)
-        gradient = objective.noise_gradient(found)
-        step = np.clip(gradient / (objective.samples / 2 + objective.noise_precision), -1, 1)
+        at = at.rescored(at.score._replace(noise=noise, further_error=error))
+        gradient = likelihood.noise_gradient(at)[0]
+        step = np.clip(gradient / (likelihood.samples / 2 + likelihood.noise_precision), -1, 1)
         noise = noise + step
-        if gradient @ step < 0.01:
+        if gradient @ step < NOISE_TOLERANCE:
             break
-    return found, noise
+    return at, noise
 
 
 def _with_confounds(
-    objective: Objective, around: Expansion, noise: Array, off: Array, confound_weights: Array
+    at: Estimate[Residuals], scale: Array, off: Array, confound_weights: Array
 ) -> tuple[Array, Array, Array]:
     """The curvature's eigenvalues and axes, and the gradient along them, over parameters and confound weights."""
-    weights, scale, slopes = np.exp(noise), objective.confound_scale, around.on_confounds[:, :, 1:]
+    weights, slopes = np.exp(at.score.noise), at.score.on_confounds[:, :, 1:]
     count, weighted = slopes.shape[2], weights[:, None, None] * slopes
     curvature = np.zeros((count + off.size,) * 2)
-    curvature[:count, :count] = objective.prior_precision + np.einsum("r,rab->ab", weights, around.products[:, 1:, 1:])
-    curvature[:count, :count] += weighted.reshape(-1, count).T @ slopes.reshape(-1, count)
+    curvature[:count, :count] = at.precision + weighted.reshape(-1, count).T @ slopes.reshape(-1, count)
     curvature[count:, :count] = (scale.T @ weighted).reshape(-1, count)
     for start, weight in zip(range(count, len(curvature), len(scale)), weights):
-        own = slice(start, start + len(scale))
-        curvature[own, own] = weight * scale.T @ scale + np.eye(len(scale)) / CONFOUND_VARIANCE
-    of_parameters = objective.gradient(around, noise) + off.ravel() @ weighted.reshape(-1, count)
+        region = slice(start, start + len(scale))
+        curvature[region, region] = weight * scale.T @ scale + np.eye(len(scale)) / CONFOUND_VARIANCE
+    of_parameters = at.gradient + off.ravel() @ weighted.reshape(-1, count)
     of_confounds = (weights[:, None] * off @ scale).ravel() - confound_weights / CONFOUND_VARIANCE
     try:
         curvatures, axes = np.linalg.eigh(curvature)
     except np.linalg.LinAlgError:  # the quick routine can fail on the many equal values that the confounds bring
         curvatures, axes = linalg.eigh(curvature, driver="ev")
-    return np.maximum(curvatures, 1e-12), axes, np.append(of_parameters, of_confounds) @ axes
+    return np.maximum(curvatures, LEAST_CURVATURE), axes, np.append(of_parameters, of_confounds) @ axes

@@ -1,0 +1,81 @@
+"""The states of a model in which activity changes the coupling, by Runge–Kutta steps of the fourth order.
+
+Vectors and states are those of `integration`. Such a model is not linear between inputs, so a step is no matrix.
+"""
+
+import numpy as np
+
+from boldflow.core.arrays import Array
+from boldflow.dcm.forward.balloon import VASCULAR_STATES
+from boldflow.dcm.forward.integration import Vessels, compiled, linear_change, read_region
+
+LONGEST_STEP = 0.125  # s; fixed, so that the prediction is smooth in the parameters. It is stable up to rates of 22 Hz
+REACH, WEIGHTS = (0.5, 0.5, 1.0, 0.0), (1 / 6, 1 / 3, 1 / 3, 1 / 6)  # Kutta's tableau
+
+
+def integrate_gated(
+    gating: Array,
+    coupling: Array,
+    drive: Array,
+    vessels: Vessels,
+    delta: float,
+    seconds: float,
+    first: Array,
+    plan: Array,
+) -> Array:
+    """As `integration.integrate`, with `gating` as (gate, target, source, vector)."""
+    present = gating.any(axis=-1)
+    return _integrate(np.argwhere(present), gating[present], coupling, drive, vessels, delta, seconds, first, plan)
+
+
+@compiled
+def _gated(gates: Array, weights: Array, coupling: Array, state: Array, delta: float, out: Array) -> None:
+    """The coupling at this state."""
+    out[:] = coupling
+    for entry in range(len(gates)):
+        gate, target, source = gates[entry, 0], gates[entry, 1], gates[entry, 2]
+        weight, activity = weights[entry, 0], state[gate, 0]
+        out[target, source, 0] += weight * activity
+        for p in range(1, state.shape[1]):
+            change = weights[entry, p]
+            out[target, source, p] += (weight + delta * change) * state[gate, p] + activity * change
+
+
+@compiled
+def _integrate(
+    gates: Array,
+    weights: Array,
+    coupling: Array,
+    drive: Array,
+    vessels: Vessels,
+    delta: float,
+    seconds: float,
+    first: Array,
+    plan: Array,
+) -> Array:
+    (regions, width), neural = vessels[1].shape, coupling.shape[1]
+    out = np.empty((2, regions, plan[:, 2].max() + 1, width))
+    state = np.zeros((neural + VASCULAR_STATES * regions, width))
+    start, probe, change, gated = state.copy(), state.copy(), state.copy(), coupling[0].copy()
+    for row in range(len(plan)):
+        step, region, sample = plan[row, 0], plan[row, 1], plan[row, 2]
+        if step >= 0:
+            kind = np.searchsorted(first, step, side="right") - 1
+            duration = seconds * 2.0 ** (step - first[kind])
+            count = int(np.ceil(duration / LONGEST_STEP))
+            for _ in range(count):
+                start[:] = state
+                probe[:] = state
+                for stage in range(len(WEIGHTS)):
+                    _gated(gates, weights, coupling[kind], probe, delta, gated)
+                    linear_change(probe, gated, vessels, delta, duration / count, change)
+                    for i in range(len(state)):
+                        for p in range(width):
+                            total = change[i, p] + (duration / count * drive[kind, i, p] if i < neural else 0.0)
+                            state[i, p] += WEIGHTS[stage] * total
+                            probe[i, p] = start[i, p] + REACH[stage] * total
+        elif region >= 0:
+            read_region(state, region, sample, out)
+        else:
+            state[:] = 0.0
+    return out

@@ -1,0 +1,1 @@
+"""Likelihoods: how probable the data are, given the prediction of a forward model."""
