@@ -12,6 +12,7 @@ from boldflow.core.arrays import Array, one_thread
 from boldflow.core.errors import InputError, TooFewVolumes, listed
 from boldflow.dcm.forward.schedule import schedule
 from boldflow.dcm.forward.task import TaskForward
+from boldflow.dcm.inference.cholesky import solve_by_inverse
 from boldflow.dcm.inference.damping import PriorDamping
 from boldflow.dcm.inference.laplace import Search, variational_laplace
 from boldflow.dcm.likelihoods.white_noise import NOISE_PRIOR, WhiteNoise
@@ -33,6 +34,7 @@ SEARCH = Search(
     most_steps=512,
     learns_curvature_below=0.5,
     keeps_highest_free_energy=True,
+    solver=solve_by_inverse,  # rounding picks the optimum of a few real fits, so another solver would change results
 )
 
 

@@ -27,6 +27,12 @@ def solve(matrix: Array, added_diagonal: Array, vector: Array) -> Array | None:
     return None if failed or not np.isfinite(solution).all() else solution
 
 
+def solve_by_inverse(matrix: Array, added_diagonal: Array, vector: Array) -> Array | None:
+    """As `solve`, but for rounding. It is slower on large matrices."""
+    inverted, logarithm = inverse(matrix + np.diag(added_diagonal))
+    return inverted @ vector if np.isfinite(logarithm) else None
+
+
 def _factor(matrix: Array) -> tuple[Array, float]:
     factor, failed = lapack.dpotrf(matrix, lower=True)
     return factor, np.inf if failed else 2 * float(np.log(factor.diagonal()).sum())

@@ -1,6 +1,6 @@
 """Variational Laplace (Friston et al. 2007): damped Gauss–Newton steps, with the noise at its optimum throughout."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -25,6 +25,7 @@ class Search:
     learns_curvature_below: float = 0.0  # nats a step; that near the optimum, secants add what Gauss–Newton misses
     keeps_highest_free_energy: bool = False  # and not the last point, which has the highest log joint
     takes_last_step: bool = False  # the one that is small enough to end the fit
+    solver: Callable[[Array, Array, Array], Array | None] = solve
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def _fit_from(
     missed: Array | None = None
     for _ in range(search.most_steps):
         curvature = at.precision if missed is None else at.precision + missed
-        if (move := solve(curvature, search.damping.diagonal(at, damping), at.gradient)) is None:
+        if (move := search.solver(curvature, search.damping.diagonal(at, damping), at.gradient)) is None:
             if missed is None:
                 break
             missed = missed / 2 if np.abs(missed).max() > NEGLIGIBLE_CURVATURE else None

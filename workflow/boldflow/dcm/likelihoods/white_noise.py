@@ -83,7 +83,7 @@ class WhiteNoise(Likelihood[Array, Residuals]):
 
     def noise_gradient(self, at: Estimate[Residuals]) -> tuple[Array, Array]:
         """With each region's misfit: its weighted squared error, and what the uncertain parameters add to that."""
-        score = at.score
+        score, weights = at.score, np.exp(at.score.noise)
         uncertainty = np.einsum("rab,ab->r", score.products[:, 1:, 1:], at.covariance)
-        misfit = np.exp(score.noise) * (score.squared_errors + uncertainty)
+        misfit = weights * score.squared_errors + weights * uncertainty
         return (self.freedom - misfit) / 2 - self.noise_precision * (score.noise - self.noise_mean), misfit
