@@ -7,12 +7,12 @@ import numpy as np
 
 from boldflow.core.arrays import Array, one_thread
 from boldflow.core.errors import InputError, listed
+from boldflow.dcm.likelihoods.periodogram import periodogram
 from boldflow.dcm.model import Model
 from boldflow.dcm.options import Wiring
-from boldflow.dcm.periodogram import periodogram
 from boldflow.dcm.results import Fit
 from boldflow.dcm.runs import BINS, TaskRun, drifts, inputs_from_events
-from boldflow.dcm.spectral import DELAY_SD, SpectralModel
+from boldflow.dcm.spectral import DELAY_SD, fit_periodogram
 from boldflow.signal.events import events_in
 from boldflow.signal.run import as_runs
 from boldflow.signal.run_sets import RunSet, one_set, uncensored_values
@@ -128,4 +128,4 @@ def fit_spectral(
     if unusable:
         raise InputError(listed(unusable.values(), 3))
     with one_thread():
-        return SpectralModel(periodogram(signals, band), [str(name) for name in names], delay_sd).fit()
+        return fit_periodogram(periodogram(signals, band), [str(name) for name in names], delay_sd)
