@@ -56,6 +56,7 @@ bench: peers
 	$(BIN)/python measurements/surfaces.py
 	$(BIN)/python measurements/permutations.py
 	$(BIN)/python measurements/default_run.py
+	$(BIN)/python measurements/job_start.py
 	$(BIN)/python measurements/evidence.py cost
 	$(BIN)/python measurements/dcm.py subjects group spectral
 

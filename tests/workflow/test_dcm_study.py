@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from boldflow import dcm
+from boldflow import InputWarning, Study, dcm
 from boldflow.benchmark.dcm_trials import CHAIN, REGIONS, RIVALS, TR, VOLUMES, rival
 from boldflow.dcm.results import KEYS
 from boldflow.io.output import read_table
@@ -53,6 +53,13 @@ def test_the_true_model_and_its_modulation_are_found(finished):
     group = read_table(finished / "results/tables/dcm_group.tsv").query("model == 'forward' and kind == 'B'")
     assert group.probability.item() > 0.9
     assert group["mean"].item() == pytest.approx(0.4, abs=0.15)
+
+
+def test_a_study_gives_back_its_fits(finished):
+    with pytest.warns(InputWarning, match="sub-gap.json: the fit failed"):
+        fits = Study(finished).fits("forward")
+    listed = Study(finished).table("dcm_fits").query("model == 'forward'").set_index("subject").free_energy.dropna()
+    assert {subject: fit.free_energy for subject, fit in fits.items()} == pytest.approx(listed.to_dict())
 
 
 def test_the_workflow_gives_the_librarys_fit(finished):

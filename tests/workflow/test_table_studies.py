@@ -22,6 +22,7 @@ DOWNSTREAM = {
     "tables/group.tsv",
     "tables/evidence.tsv",
     "report.html",
+    "logs/removed.txt",
     "figures/network.png",
     "figures/matrices.png",
     "figures/subjects.png",
@@ -70,7 +71,7 @@ def test_outputs(finished):
     assert "a drives b" in (results / "report.html").read_text()
     for table in (path for path in results.rglob("*.tsv") if "cleaned" not in path.parts):
         sidecar = json.loads(table.with_suffix(".json").read_text())
-        assert sidecar["format_version"] == 1
+        assert sidecar["format_version"] == 2
         assert all(column["Description"] for column in sidecar["columns"].values()), table
 
 

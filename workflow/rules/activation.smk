@@ -15,7 +15,7 @@ rule map_activation:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(lambda w: needs.image_memory(MAIN, w.subject, 16)),
+        mem_mb=more_each_try(lambda w: job_resources.image_memory(MAIN, w.subject, 16)),
         runtime=more_each_try(60),
     params:
         **settings(

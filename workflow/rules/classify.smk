@@ -10,7 +10,7 @@ rule permute_labels:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(lambda w: needs.classifier_memory(study(w))),
+        mem_mb=more_each_try(lambda w: job_resources.classifier_memory(study(w))),
         runtime=more_each_try(240),
     params:
         **settings(
@@ -42,7 +42,7 @@ rule classify_subjects:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(lambda w: needs.classifier_memory(study(w))),
+        mem_mb=more_each_try(lambda w: job_resources.classifier_memory(study(w))),
         runtime=more_each_try(60),
     params:
         **settings(

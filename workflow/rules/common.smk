@@ -6,7 +6,7 @@ import sys
 from boldflow.core.errors import InputError
 from boldflow.core.names import slug
 from boldflow.io.public_data import locate
-from boldflow.pipeline import needs, snakemake_internals
+from boldflow.pipeline import job_resources, snakemake_internals
 from boldflow.pipeline.benchmark_plan import benchmark_entries, function_file, scored_on_real_scans
 from boldflow.pipeline.code_hash import code_hash, method_file
 from boldflow.pipeline.figure_plan import chosen_pairs, repeated_cohorts

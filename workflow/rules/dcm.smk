@@ -22,7 +22,7 @@ if MAIN.plan.dcm:
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=more_each_try(needs.dcm_memory(len(DCM.regions))),
+            mem_mb=more_each_try(job_resources.dcm_memory(len(DCM.regions))),
             runtime=more_each_try(10 + 5 * len(DCM.regions)),
         params:
             **settings(
@@ -55,7 +55,7 @@ if MAIN.plan.dcm:
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=more_each_try(needs.dcm_memory(len(DCM.regions), len(DCM.subjects) * len(MODELS))),
+            mem_mb=more_each_try(job_resources.dcm_memory(len(DCM.regions), len(DCM.subjects) * len(MODELS))),
             runtime=more_each_try(60 + len(DCM.subjects)),
         params:
             **settings(

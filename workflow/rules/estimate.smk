@@ -12,8 +12,8 @@ rule estimate:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(lambda w: needs.estimate_memory(study(w), w.subject)),
-        runtime=more_each_try(lambda w: needs.estimate_minutes(study(w), w.subject)),
+        mem_mb=more_each_try(lambda w: job_resources.estimate_memory(study(w), w.subject)),
+        runtime=more_each_try(lambda w: job_resources.estimate_minutes(study(w), w.subject)),
     params:
         **settings(
             code=lambda w: code_hash("estimate_connectivity", method_file(w.method)),
@@ -40,8 +40,8 @@ rule estimate_pooled:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(lambda w: needs.estimate_memory(study(w))),
-        runtime=more_each_try(lambda w: needs.estimate_minutes(study(w))),
+        mem_mb=more_each_try(lambda w: job_resources.estimate_memory(study(w))),
+        runtime=more_each_try(lambda w: job_resources.estimate_minutes(study(w))),
     params:
         **settings(
             code=lambda w: code_hash("estimate_connectivity", method_file(w.method)),

@@ -12,8 +12,8 @@ rule estimate_run_halves:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(lambda w: needs.estimate_memory(study(w), w.subject)),
-        runtime=more_each_try(lambda w: needs.estimate_minutes(study(w), w.subject)),
+        mem_mb=more_each_try(lambda w: job_resources.estimate_memory(study(w), w.subject)),
+        runtime=more_each_try(lambda w: job_resources.estimate_minutes(study(w), w.subject)),
     params:
         **settings(
             code=lambda w: code_hash("estimate_run_halves", method_file(w.method)),
@@ -43,8 +43,8 @@ rule check_evidence:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(lambda w: needs.evidence_memory(study(w))),
-        runtime=more_each_try(lambda w: 2 * needs.group_minutes(study(w))),
+        mem_mb=more_each_try(lambda w: job_resources.evidence_memory(study(w))),
+        runtime=more_each_try(lambda w: 2 * job_resources.group_minutes(study(w))),
     params:
         **settings(
             code=lambda w: code_hash("check_evidence", *map(method_file, study(w).directed)),

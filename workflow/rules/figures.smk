@@ -19,7 +19,7 @@ rule draw_figure:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(needs.figure_memory(MAIN)),
+        mem_mb=more_each_try(job_resources.figure_memory(MAIN)),
         runtime=more_each_try(60),
     params:
         **settings(

@@ -10,8 +10,8 @@ rule collect_estimates:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(lambda w: needs.group_memory(study(w))),
-        runtime=more_each_try(lambda w: needs.group_minutes(study(w))),
+        mem_mb=more_each_try(lambda w: job_resources.group_memory(study(w))),
+        runtime=more_each_try(lambda w: job_resources.group_minutes(study(w))),
     params:
         **settings(
             code=code_hash("collect_estimates"),
@@ -39,8 +39,8 @@ rule test_group:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(lambda w: needs.group_memory(study(w))),
-        runtime=more_each_try(lambda w: needs.group_minutes(study(w))),
+        mem_mb=more_each_try(lambda w: job_resources.group_memory(study(w))),
+        runtime=more_each_try(lambda w: job_resources.group_minutes(study(w))),
     params:
         **settings(
             code=code_hash("test_group"),

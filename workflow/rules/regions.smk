@@ -48,7 +48,7 @@ rule clean_series:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(lambda w: needs.estimate_memory(study(w), w.subject)),
+        mem_mb=more_each_try(lambda w: job_resources.estimate_memory(study(w), w.subject)),
         runtime=more_each_try(10),
     params:
         **settings(

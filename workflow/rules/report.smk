@@ -14,7 +14,7 @@ rule write_report:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=more_each_try(needs.figure_memory(MAIN)),
+        mem_mb=more_each_try(job_resources.figure_memory(MAIN)),
         runtime=more_each_try(30),
     params:
         **settings(

@@ -69,7 +69,7 @@ if MAIN.cohort and MAIN.from_images:
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=more_each_try(lambda w: needs.image_memory(MAIN, w.subject, 24)),
+            mem_mb=more_each_try(lambda w: job_resources.image_memory(MAIN, w.subject, 24)),
             runtime=more_each_try(30),
         params:
             **settings(

@@ -26,6 +26,12 @@ def remove_old_results(results: Path, wanted: Iterable[str]) -> list[str]:
     current = {name for path in needed for name in files_of(results, receipts[path]["outputs"])}
     current |= {name for path in needed for name, size in receipts[path]["sizes"].items() if size is None}
     written = {name: size for receipt in receipts.values() for name, size in receipt["sizes"].items()}
+    # A job's folder goes whole or not at all. Half of one would pass for finished if its subject came back.
+    unneeded = (output for path in receipts.keys() - needed for output in receipts[path]["outputs"])
+    for folder in (output for output in unneeded if (results / output).is_dir()):
+        held = [name for name in files_of(results, [folder]) if Path(name).name != DIRECTORY_MARK]
+        if not all(_is_as_written(results, name, written.get(name, -1)) for name in held):
+            current.update(held)
     old = [name for name, size in written.items() if name not in current and _is_as_written(results, name, size)]
     old += [name for name in unclaimed_results(results) if name not in written]
     for name in old:

@@ -14,7 +14,7 @@ from boldflow.simulate import design, layout
 from boldflow.simulate.options import Cohort
 from boldflow.study import bids, denoised, patterns
 from boldflow.study.conditions import condition_name
-from boldflow.study.config.data import Study
+from boldflow.study.config.data import StudyOptions
 from boldflow.study.patterns import SCAN_FIELDS, Companions, Match
 from boldflow.study.scan import Scan
 
@@ -40,7 +40,7 @@ def synthetic_scans(cohort: Cohort, folder: str) -> list[Scan]:
     return scans
 
 
-def find_scans(study: Study) -> list[Scan]:
+def find_scans(study: StudyOptions) -> list[Scan]:
     """All scans that the study asks for, by subject.
 
     One that is asked for but absent has the path where it was expected.
@@ -104,7 +104,7 @@ def sidecars_beside(path: str) -> list[str]:
     return [sidecar] if os.path.lexists(sidecar) else []
 
 
-def _each_session(scan: Scan, study: Study) -> list[Scan]:
+def _each_session(scan: Scan, study: StudyOptions) -> list[Scan]:
     """The sessions that one of CONN's files joins are runs."""
     if not scan.path.endswith(".mat") or study.format.session:
         return [scan]
@@ -118,7 +118,7 @@ def _each_session(scan: Scan, study: Study) -> list[Scan]:
     return [scan.model_copy(update=changes) for changes in apart] if len(apart) > 1 else [scan]
 
 
-def _each_cell(matches: list[Match], study: Study) -> list[Match]:
+def _each_cell(matches: list[Match], study: StudyOptions) -> list[Match]:
     from boldflow.io.matlab import count_cells
 
     field, found = study.cells if isinstance(study.cells, str) else "condition", []
@@ -133,7 +133,7 @@ def _each_cell(matches: list[Match], study: Study) -> list[Match]:
     return found
 
 
-def _filtered(matches: list[Match], study: Study) -> list[Match]:
+def _filtered(matches: list[Match], study: StudyOptions) -> list[Match]:
     asked = {bids.field_name(name): values for name, values in study.filters.items()}
     present = {name for match in matches for name in match.fields}
     for name, values in {**asked, "condition": study.conditions or asked.get("condition", [])}.items():
@@ -154,7 +154,7 @@ def _filtered(matches: list[Match], study: Study) -> list[Match]:
     return [match for match in matches if not keys or subject_key(match.fields.get("subject", "01")) in keys]
 
 
-def _absent(matches: list[Match], study: Study, pattern: str) -> list[Match]:
+def _absent(matches: list[Match], study: StudyOptions, pattern: str) -> list[Match]:
     """Files that the config asks for by name but that are not there. Other holes only get a warning."""
     subjects = {subject_key(s): s for s in [*study.subjects, *(m.fields.get("subject", "01") for m in matches)]}
     conditions = list(dict.fromkeys(match.fields.get("condition", "") for match in matches)) or study.conditions or [""]
@@ -172,7 +172,7 @@ def _absent(matches: list[Match], study: Study, pattern: str) -> list[Match]:
     return absent
 
 
-def _attach_companions(scans: Iterable[tuple[Scan, dict[str, str]]], study: Study) -> None:
+def _attach_companions(scans: Iterable[tuple[Scan, dict[str, str]]], study: StudyOptions) -> None:
     def lookup(pattern: object, key: str, extra: str | None = None) -> Companions | None:
         return Companions(pattern, f"study.{key}", extra) if isinstance(pattern, str) else None
 

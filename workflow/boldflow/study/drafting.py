@@ -18,7 +18,7 @@ from boldflow.io.text import read_sidecars
 from boldflow.regions.options import is_surface
 from boldflow.study import bids, denoised
 from boldflow.study.checks.spaces import family, space_of
-from boldflow.study.config.data import Study
+from boldflow.study.config.data import StudyOptions
 from boldflow.study.discovery import find_scans
 from boldflow.study.loose_files import likely_patterns
 from boldflow.study.scan import Scan
@@ -68,7 +68,7 @@ def draft_config(folder: Path) -> Draft:
         ]
         held = {root: kinds for root in roots if (kinds := bids.runs_by_kind(root))}
         _from_bids(draft, held) if held else _from_loose_files(draft, folder)
-        study = Study.checked(draft.study, str(folder))
+        study = StudyOptions.checked(draft.study, str(folder))
         scans = find_scans(study)
         _describe(draft, scans)
         if study.from_images:

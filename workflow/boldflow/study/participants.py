@@ -18,7 +18,7 @@ from boldflow.io.participants import ID_COLUMNS, Participant, read_participants
 from boldflow.io.records import read_records
 from boldflow.io.text import warn
 from boldflow.study.config.analysis import Analysis
-from boldflow.study.config.data import Study
+from boldflow.study.config.data import StudyOptions
 from boldflow.study.scan import Scan
 
 LEAST_TO_CLASSIFY = 3
@@ -100,7 +100,7 @@ def checked_participants(people: Mapping[str, Participant], options: Groups) -> 
     return Participants(levels=levels, group=group, rows=dict(people))
 
 
-def _mean_displacement(scans: list[Scan], study: Study) -> float | None:
+def _mean_displacement(scans: list[Scan], study: StudyOptions) -> float | None:
     tables = [read_confounds(Path(s.confounds), study.format, study.motion_format) for s in scans if s.confounds]
     moved = [table["framewise_displacement"].mean() for table in tables if "framewise_displacement" in table]
     return float(np.mean(moved)) if moved else None

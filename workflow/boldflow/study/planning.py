@@ -16,7 +16,7 @@ from boldflow.study.checks.names import match_regions, name_faults, region_netwo
 from boldflow.study.checks.scans import ScanFacts, check_scan
 from boldflow.study.checks.subjects import missing_events, subject_faults
 from boldflow.study.config.analysis import Analysis, Config, analyses, synthetic_folder
-from boldflow.study.config.data import Study
+from boldflow.study.config.data import StudyOptions
 from boldflow.study.discovery import find_scans, synthetic_scans
 from boldflow.study.participants import checked_participants, listed_participants, match_participants
 from boldflow.study.plan import Plan
@@ -39,7 +39,7 @@ def make_plan(analysis: Analysis, synthetic_folder: str, skip_bad: bool) -> Plan
     return plan
 
 
-def _fill(plan: Plan, analysis: Analysis, study: Study, folder: str, skip_bad: bool) -> None:
+def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip_bad: bool) -> None:
     general = ScanFacts(faults=plan.faults)
     if study.synthetic:
         kept = [
@@ -116,12 +116,12 @@ def _fill(plan: Plan, analysis: Analysis, study: Study, folder: str, skip_bad: b
         plan.dcm = general.attempt(plan_dcm, analysis, plan, found)
 
 
-def _may_have_places(study: Study, scan: Scan) -> bool:
+def _may_have_places(study: StudyOptions, scan: Scan) -> bool:
     """Plain tables have none, and are spared the import of the image libraries."""
     return bool(study.from_images or study.centres or study.names_atlas or scan.denoised or scan.path.endswith(".mat"))
 
 
-def _expected_arrows(study: Study) -> list[tuple[str, str]]:
+def _expected_arrows(study: StudyOptions) -> list[tuple[str, str]]:
     if isinstance(study.expected, str):
         from boldflow.io.matlab import read_dcm_graph
 
@@ -130,7 +130,7 @@ def _expected_arrows(study: Study) -> list[tuple[str, str]]:
     return study.expected or [(link.source, link.target) for link in planted]
 
 
-def _list_conditions(plan: Plan, study: Study, found: list[tuple[Scan, ScanFacts]]) -> None:
+def _list_conditions(plan: Plan, study: StudyOptions, found: list[tuple[Scan, ScanFacts]]) -> None:
     asked = list(map(region_key, study.conditions))
     whole = sorted(
         {scan.condition for scan, _ in found},

@@ -16,7 +16,7 @@ from boldflow.regions.surfaces import Sheet, SurfaceScan, read_sheets
 from boldflow.regions.voxels import labelled
 from boldflow.study.checks.spaces import check_spaces
 from boldflow.study.config.analysis import Config
-from boldflow.study.config.data import Study
+from boldflow.study.config.data import StudyOptions
 from boldflow.study.patterns import for_subject
 from boldflow.study.scan import Scan
 
@@ -24,7 +24,7 @@ MOSTLY = 0.5
 ELSEWHERE = "is it empty, or in another space?"
 
 
-def check_image(scan: Scan, config: Config, study: Study) -> tuple[VoxelGrid | None, int, float | None]:
+def check_image(scan: Scan, config: Config, study: StudyOptions) -> tuple[VoxelGrid | None, int, float | None]:
     """The scan's grid, length and TR, if it is whole and its masks and atlases meet it. Also fills in its size."""
     regions = [for_subject(region, scan.subject) for region in config.regions]
     for region in regions:
@@ -53,7 +53,7 @@ def check_image(scan: Scan, config: Config, study: Study) -> tuple[VoxelGrid | N
     return grid, image.shape[3], header_tr(image)
 
 
-def _check_surface(scan: Scan, regions: list[Region], config: Config, study: Study) -> tuple[int, float | None]:
+def _check_surface(scan: Scan, regions: list[Region], config: Config, study: StudyOptions) -> tuple[int, float | None]:
     unfit = {"contrasts": config.contrasts, "study.mask": scan.mask, "study.tissues": scan.tissues}
     unfit["cleaning.smoothing_mm"] = config.cleaning.recipe(scan.condition).smoothing_mm  # type: ignore[assignment]
     for key in (key for key, given in unfit.items() if given):
@@ -66,7 +66,7 @@ def _check_surface(scan: Scan, regions: list[Region], config: Config, study: Stu
     return surface.volumes, surface.tr
 
 
-def _sheets(regions: list[Region], study: Study) -> list[Sheet]:
+def _sheets(regions: list[Region], study: StudyOptions) -> list[Sheet]:
     states = tuple(file_state(path) for region in regions for path in (*region.files, region.labels))
     return _cached_sheets(tuple(regions), study.format, states)
 
@@ -101,7 +101,7 @@ def _share_inside(points: Array, grid: VoxelGrid, mask: str | None) -> float:
     return share // 0.1 / 10 if mask else share
 
 
-def region_names(regions: list[Region], study: Study, scans: dict[str, list[Scan]]) -> list[str]:
+def region_names(regions: list[Region], study: StudyOptions, scans: dict[str, list[Scan]]) -> list[str]:
     """Where each person has an atlas, the names that anyone's has."""
     if study.synthetic and any(region.atlas for region in regions):
         raise InputError("regions: with a synthetic cohort use masks, spheres and localisers, not an atlas")

@@ -12,7 +12,7 @@ from boldflow.regions import atlases
 from boldflow.study import bids, denoised
 from boldflow.study.checks.scans import ScanFacts
 from boldflow.study.config.analysis import Analysis, Config
-from boldflow.study.config.data import Study
+from boldflow.study.config.data import StudyOptions
 from boldflow.study.patterns import resolved
 from boldflow.study.plan import Plan
 from boldflow.study.scan import Scan
@@ -39,7 +39,7 @@ def match_regions(plan: Plan, found: list[tuple[Scan, ScanFacts]]) -> None:
             plan.faults.append(f"{scan.path}: has {counted(len(present), 'region')}, and at least 2 are needed")
 
 
-def name_faults(plan: Plan, analysis: Analysis, study: Study, found: list[tuple[Scan, ScanFacts]]) -> list[str]:
+def name_faults(plan: Plan, analysis: Analysis, study: StudyOptions, found: list[tuple[Scan, ScanFacts]]) -> list[str]:
     """Names in the config that the data do not have."""
     regions = {"study.pairs": [name for pair in study.pairs for name in pair]}
     regions["study.expected"] = [name for pair in plan.expected for name in pair]
@@ -75,7 +75,7 @@ def name_faults(plan: Plan, analysis: Analysis, study: Study, found: list[tuple[
     ]
 
 
-def _kept_labels(study: Study, plan: Plan) -> list[Path]:
+def _kept_labels(study: StudyOptions, plan: Plan) -> list[Path]:
     """The atlas's table, in the folder of a tool that keeps it."""
     scan = next(iter(plan.scans.values()))[0]
     atlas = bids.entities(Path(scan.path).name).get("atlas", "")

@@ -11,7 +11,7 @@ from boldflow.regions.voxels import converted
 from boldflow.study import bids, denoised
 from boldflow.study.checks.spaces import family, space_of
 from boldflow.study.config.analysis import Analysis
-from boldflow.study.config.data import Study
+from boldflow.study.config.data import StudyOptions
 from boldflow.study.patterns import resolved
 from boldflow.study.plan import Plan
 from boldflow.study.scan import Scan
@@ -44,7 +44,7 @@ def place_regions(plan: Plan, analysis: Analysis) -> None:
         warn("study.centres", f"has no place for {listed(lacking)}, which is not drawn on the brain")
 
 
-def _kept_by_tool(scan: Scan, study: Study) -> centres.Centres:
+def _kept_by_tool(scan: Scan, study: StudyOptions) -> centres.Centres:
     found: centres.Centres = {}
     for region, path in scan.files.items():
         points = centres.in_toolbox_file(Path(path)) if path.endswith(".mat") else {}

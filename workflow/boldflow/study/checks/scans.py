@@ -18,7 +18,7 @@ from boldflow.study import conditions, denoised
 from boldflow.study.checks.cleaning import check_freedom
 from boldflow.study.config.analysis import Analysis, Config
 from boldflow.study.config.cleaning import Recipe
-from boldflow.study.config.data import Study
+from boldflow.study.config.data import StudyOptions
 from boldflow.study.scan import Scan, load_events, load_nuisance, load_table, outlier_flags
 from boldflow.study.timing import settle_tr
 
@@ -44,7 +44,7 @@ class ScanFacts:
             return None
 
 
-def check_scan(scan: Scan, analysis: Analysis, study: Study) -> ScanFacts:
+def check_scan(scan: Scan, analysis: Analysis, study: StudyOptions) -> ScanFacts:
     """Also fills in the TR, length and size of `scan`."""
     found = ScanFacts()
     recipe = analysis.cleaning.recipe(scan.condition)
@@ -102,7 +102,7 @@ def check_scan(scan: Scan, analysis: Analysis, study: Study) -> ScanFacts:
     return found
 
 
-def _restore_deleted_volumes(scan: Scan, study: Study, recipe: Recipe) -> None:
+def _restore_deleted_volumes(scan: Scan, study: StudyOptions, recipe: Recipe) -> None:
     """Some tools write series without their censored volumes. Flags that make up the difference say where."""
     if scan.outliers:
         candidates = [outlier_flags(scan.outliers)]

@@ -6,7 +6,7 @@ from pathlib import Path
 from boldflow.core.errors import InputError
 from boldflow.io.text import warn
 from boldflow.regions.options import Region
-from boldflow.study.config.data import Study
+from boldflow.study.config.data import StudyOptions
 from boldflow.study.scan import Scan
 
 _FAMILIES = {
@@ -30,7 +30,7 @@ def family(space: str) -> str:
     return next((name for name, pattern in _FAMILIES.items() if re.fullmatch(pattern, space, re.IGNORECASE)), space)
 
 
-def check_spaces(scan: Scan, regions: list[Region], study: Study) -> None:
+def check_spaces(scan: Scan, regions: list[Region], study: StudyOptions) -> None:
     """Where the config states `study.space`, a conflict with the file's name is only a warning."""
     of_scans, stated = space_of(scan.path), "space" in study.model_fields_set
     if of_scans is None and study.space == "native":
@@ -58,7 +58,7 @@ def check_spaces(scan: Scan, regions: list[Region], study: Study) -> None:
             )
 
 
-def _space_of_region(region: Region, study: Study) -> str | None:
+def _space_of_region(region: Region, study: StudyOptions) -> str | None:
     if region.sphere:
         return region.space or study.space
     if region.named:

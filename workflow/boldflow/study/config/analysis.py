@@ -13,8 +13,8 @@ from boldflow.group.evidence.options import Checks
 from boldflow.group.options import Groups
 from boldflow.regions.options import NAMED_ATLASES, Region, is_surface
 from boldflow.simulate.options import Scenario
-from boldflow.study.config.cleaning import Cleaning
-from boldflow.study.config.data import Study
+from boldflow.study.config.cleaning import CleaningOptions
+from boldflow.study.config.data import StudyOptions
 from boldflow.study.config.dcm import Dcm
 
 
@@ -90,9 +90,9 @@ class Analysis(BaseOptions):
     """The report's heading."""
     about: str = ""
     """A paragraph for the report, such as the data's source and credit."""
-    study: Study | None = None
+    study: StudyOptions | None = None
     """The data."""
-    cleaning: Cleaning = Cleaning()
+    cleaning: CleaningOptions = CleaningOptions()
     """What is done to the series before any method sees them."""
     methods: Methods = Field(["di"], min_length=1, description=f"Any of {', '.join(f'`{m}`' for m in METHODS)}.")
     options: dict[MethodName, dict[str, Any]] = {}

@@ -40,7 +40,7 @@ class Recipe(BaseOptions):
         return PRESETS.get(self.preset or "", {}) | given
 
 
-class Cleaning(Recipe):
+class CleaningOptions(Recipe):
     conditions: dict[str, Recipe] = {}
     """Changes to the above for single conditions."""
 

@@ -66,7 +66,7 @@ class InputOptions(BaseOptions):
         return name if name in NAMED_ATLASES and not os.path.isfile(str(self.region_names)) else None
 
 
-class Study(InputOptions):
+class StudyOptions(InputOptions):
     timeseries: Location | None = None
     """A pattern for region tables, with any of `{subject}`, `{condition}`, `{session}`, `{run}` and `{region}`."""
     cells: Literal["subject", "run"] | list[str] | None = None
