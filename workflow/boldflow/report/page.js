@@ -36,8 +36,8 @@ function explore(data) {
 
   function describe(name, found) {
     const arrows = found.filter((row) => row[VERDICT] === "drives");
-    const line = (lead, end, other) => {
-      const ends = arrows.filter((row) => row[end] === name);
+    const line = (lead, side, other) => {
+      const ends = arrows.filter((row) => row[side] === name);
       const sturdy = new Set(ends.filter((row) => row[GRADE] === "sturdy").map((row) => row[other]));
       const names = [...new Set([...sturdy, ...ends.map((row) => row[other])])];
       const listed = names.slice(0, 30).map((end) => (sturdy.has(end) ? `${end} (sturdy)` : end));

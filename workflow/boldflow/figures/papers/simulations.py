@@ -40,7 +40,7 @@ def terms_layer(sources: Sources, spec: Spec) -> Spec:
 
 
 def shown_readings(spec: Spec) -> dict[str, str]:
-    return {spec["reading"]: "as published"} | {LIBRARY_DEFAULT: "depth 1, of_reading bins"}
+    return {spec["reading"]: "as published"} | {LIBRARY_DEFAULT: "depth 1, own bins"}
 
 
 def ribbon(axes: Axes, values: pd.Series, snr_db: pd.Series, tint: str, label: str) -> None:
