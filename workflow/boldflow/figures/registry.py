@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from boldflow.core.errors import InputError, unknown
+from boldflow.core.errors import InputError, listed
 from boldflow.pipeline.figure_plan import published_reading
 from boldflow.study.config.analysis import MAIN
 
@@ -54,7 +54,7 @@ class FigurePlans:
 
     def __getitem__(self, name: str) -> "Planned":
         if not (planned := self._plan(name)):
-            raise InputError("this config gives no such figure: " + unknown("figure", name, self.names()))
+            raise InputError(f"this config gives no figure {name}; it gives {listed(self.names(), len(FIGURES))}")
         return planned
 
     def names(self) -> list[str]:

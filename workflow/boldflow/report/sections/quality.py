@@ -12,9 +12,10 @@ TEMPLATE = """
 <h2 id="{{ id }}">{{ title }}</h2>
 {% for study in studies %}
 {% if studies | length > 1 %}<h3>{{ "Main study" if study is sameas main else "Patients" }}</h3>{% endif %}
-{% for subject, faults in study.plan.left_out.items() %}<p class="notice"><strong>Subject {{ subject }} was left
-out:</strong> {% for fault in faults %}{{ without_folders(fault) }}{{ "; " if not loop.last }}{% endfor %}</p>{% endfor
-%}
+{% for subject, faults in study.plan.left_out.items() %}
+<p class="notice"><strong>Subject {{ subject }} was left out:</strong>
+{% for fault in faults %}{{ without_folders(fault) }}{{ "; " if not loop.last }}{% endfor %}</p>
+{% endfor %}
 {% if study.plan.warnings %}
 <details{{ " open" if study.plan.warnings | length <= 10 }}><summary>{{ study.plan.warnings | length |
 counted("warning") }} from reading the inputs</summary>
