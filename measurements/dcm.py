@@ -118,7 +118,7 @@ def spectral() -> None:
     print(table.assign(mean=table.mean(axis=1)).round(3).to_string())
 
     activity = rng.standard_normal((620, 50)) @ (np.eye(50) + 0.3 * (rng.random((50, 50)) < 0.06))
-    series = np.transpose([np.convolve(own, sampled_response(2.0))[20:620] for own in activity.T])
+    series = np.transpose([np.convolve(region, sampled_response(2.0))[20:620] for region in activity.T])
     series = series / series.std() + 0.3 * rng.standard_normal(series.shape)
     fit, seconds = timed(partial(dcm.fit_spectral, series, 2.0))
     print(f"50 regions: {seconds:.1f} s, {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB, {fit}")

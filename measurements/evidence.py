@@ -90,7 +90,7 @@ def cost_of(example: str, logs: Path) -> str:
         str(path.relative_to(logs)): sum(map(float, re.findall(r"^finished in ([\d.]+) s", path.read_text(), re.M)))
         for path in logs.rglob("*.log")
     }
-    checks = sum(own for name, own in seconds.items() if re.search("evidence|run_halves", name))
+    checks = sum(taken for name, taken in seconds.items() if re.search("evidence|run_halves", name))
     return f"| {example} | {sum(seconds.values()):.0f} | {checks:.0f} | {checks / sum(seconds.values()):.0%} |"
 
 

@@ -90,14 +90,16 @@ def cleaned_row(case: tuple[int, int, bool, float]) -> str:
         series, nuisance = (lfilter([1], [1, -0.5], rng.standard_normal((volumes, n)), axis=0) for n in (16, confounds))
         band, censor = (0.009, 0.08) if filtered else None, rng.random(volumes) < censored
         cleaned = boldflow.clean(series, TR, confounds=nuisance, band_pass=band, censor=censor)
-        for method, own in p.items():
-            own += boldflow.estimate(cleaned.iloc[:, : 10 if method == "mi" else None], method, TR, seed).p.tolist()
+        for method, p_values in p.items():
+            p_values += boldflow.estimate(
+                cleaned.iloc[:, : 10 if method == "mi" else None], method, TR, seed
+            ).p.tolist()
     name = (
         f"{volumes} volumes, {confounds} confounds"
         + ", 0.009–0.08 Hz" * filtered
         + f", {censored:.0%} censored" * bool(censored)
     )
-    return _row(name, [100 * np.mean(np.array(own) < 0.05) for own in p.values()], ".1f")
+    return _row(name, [100 * np.mean(np.array(p_values) < 0.05) for p_values in p.values()], ".1f")
 
 
 def cohort_row(name: str) -> str:

@@ -123,9 +123,9 @@ def ddcm() -> Iterator[Result]:
     models = [StateSpace(bold - bold.mean(axis=0), sampled_response(2.5)) for bold in draws]
     ours, theirs = np.inf, np.inf
     for _ in range(TURNS):
-        own, found = timed(lambda: [boldflow.estimate(bold, "ddcm", 2.5).value[0] for bold in draws], 2)
+        elapsed, found = timed(lambda: [boldflow.estimate(bold, "ddcm", 2.5).value[0] for bold in draws], 2)
         peer, fits = timed(lambda: [model.fit(disp=False, maxiter=200).params[2] for model in models], 2)
-        ours, theirs = min(ours, own), min(theirs, peer)
+        ours, theirs = min(ours, elapsed), min(theirs, peer)
     gap = np.median(np.abs(np.subtract(found, fits)))
     assert gap < 0.05
     yield (
@@ -155,7 +155,7 @@ def granger_maps() -> Iterator[Result]:
     events = [Event(30.0 + 42 * block, 12.0, "tap") for block in range(16)]
     run = Run(np.ascontiguousarray(data.reshape(-1, 362).T), 2.0, events, np.empty((362, 0)), np.ones(362, dtype=bool))
     ours, _ = timed(lambda: granger_map([run], Contrast(of=["tap"]), Activation()), 2)
-    image, mask = (nibabel.Nifti1Image(own, np.eye(4)) for own in (data, np.ones(data.shape[:3])))
+    image, mask = (nibabel.Nifti1Image(voxels, np.eye(4)) for voxels in (data, np.ones(data.shape[:3])))
 
     def glm(noise: str) -> Any:
         model = FirstLevelModel(t_r=2.0, mask_img=mask, noise_model=noise)

@@ -33,8 +33,8 @@ def test_granger_map_equals_nested_regressions_within_runs(rng):
     runs = [1000 * number + rng.standard_normal((192, 1)) + 0.4 * np.roll(STIMULUS, 2)[:, None] for number in (1, 2)]
     found = granger_map(map(run_of, runs), TASK, Activation(lags=2, stimulus_s=5))
     y = np.concatenate([run[2:, 0] for run in runs])
-    own = np.vstack([np.hstack([run[1:-1], run[:-2]]) for run in runs])
-    restricted = np.hstack([own, np.kron(np.eye(2), np.vander(np.arange(190), 2))])
+    voxel_past = np.vstack([np.hstack([run[1:-1], run[:-2]]) for run in runs])
+    restricted = np.hstack([voxel_past, np.kron(np.eye(2), np.vander(np.arange(190), 2))])
     stimulus = np.tile(np.column_stack([STIMULUS[1:-1], STIMULUS[:-2]]), (2, 1))
     less, full = sm.OLS(y, restricted).fit(), sm.OLS(y, np.hstack([restricted, stimulus])).fit()
     assert (found.f[0], found.p[0]) == pytest.approx(

@@ -87,8 +87,8 @@ def by_roughness(runs, tr):
 def test_real_delays_reverse_a_lag_method_and_no_other(data, rng, monkeypatch):
     monkeypatch.setattr(real_scans, "DELAY_DRAWS", 1)
     lags, spectra = (
-        real_scans.working_memory(real_scans.Contestant("mine", own), data / "hcp_working_memory", rng)
-        for own in (lagged, by_roughness)
+        real_scans.working_memory(real_scans.Contestant("mine", function), data / "hcp_working_memory", rng)
+        for function in (lagged, by_roughness)
     )
     assert lags["reversed"] > 0.1 > spectra["reversed"]
     assert min(lags["repeats_r"], spectra["repeats_r"]) > 0.5

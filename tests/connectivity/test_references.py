@@ -56,8 +56,11 @@ def test_di_flow_equals_regressions_on_normal_scores(rng):
     scores = stats.norm.ppf((series.rank().to_numpy() - 0.5) / len(series))
 
     def flow(x, y):
-        own, other = (np.column_stack([s[1:-1], s[:-2], s[1:-1] ** 2, s[:-2] ** 2]) for s in (y, x))
-        less, full = (sm.OLS(y[2:], sm.add_constant(past)).fit().ssr for past in (own, np.hstack([own, other])))
+        target_past, source_past = (np.column_stack([s[1:-1], s[:-2], s[1:-1] ** 2, s[:-2] ** 2]) for s in (y, x))
+        less, full = (
+            sm.OLS(y[2:], sm.add_constant(past)).fit().ssr
+            for past in (target_past, np.hstack([target_past, source_past]))
+        )
         return np.log2(less / full) / 2
 
     x, y = scores.T

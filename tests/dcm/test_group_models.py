@@ -44,7 +44,9 @@ def test_reduction_equals_a_fit_of_the_smaller_model(rng):
 def test_one_outlier_decides_the_sum_but_not_the_share_of_people(rng):
     fit = cohort(rng, 1)[0][0]
     energies = {"most": [0.0] * 9 + [-100.0], "one": [-8.0] * 9 + [0.0]}
-    table = dcm.compare({name: [replace(fit, free_energy=f) for f in own] for name, own in energies.items()})
+    table = dcm.compare(
+        {name: [replace(fit, free_energy=f) for f in by_subject] for name, by_subject in energies.items()}
+    )
     assert table.below_best.tolist() == [28, 0]
     assert table.best_in.tolist() == [9, 1]
     assert table.share.tolist() == pytest.approx([10 / 12, 2 / 12], abs=0.001)

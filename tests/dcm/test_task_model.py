@@ -94,7 +94,7 @@ def test_the_prediction_equals_a_plain_integration(rng, centre):
 
 
 def test_the_derivatives_equal_finite_differences(rng):
-    model = rival("own", noisy(rng))._problem(0.0)[0]
+    model = rival("self", noisy(rng))._problem(0.0)[0]
     point = 0.2 * rng.standard_normal(len(model.prior.mean))
     steps = 1e-6 * np.eye(len(point))
     numeric = [(model.predict(point + step)[..., 0] - model.predict(point - step)[..., 0]) / 2e-6 for step in steps]

@@ -68,7 +68,7 @@ def test_every_form_reads_back(tmp_path_factory, form, texts, labels):
 
 @pytest.mark.filterwarnings("ignore::boldflow.InputWarning")
 @pytest.mark.parametrize("form", FORMS)
-def test_damaged_bytes_give_our_own_error(tmp_path, rng, form):
+def test_damaged_bytes_give_an_input_error(tmp_path, rng, form):
     whole, refused = FORMS[form](dict(enumerate(AWKWARD, 1))).encode(), 0
     for content in damaged(whole, rng):
         try:

@@ -23,7 +23,7 @@ def test_matlab_73_reads_as_matlab_shows_it(data):
     assert first["data"]["arr_two_three"].tolist() == [[1, 2], [3, 4], [5, 6]]
     assert (first["data"]["complex_"], first["data"]["missing_"]) == (2 + 3j, None)
     assert (first["data"]["sparse_"].shape, first["data"]["sparse_"].nnz) == ((10, 8), 2)
-    assert [own["type"] for own in first["data"]["struct2_"]] == ["big", "little"]
+    assert [entry["type"] for entry in first["data"]["struct2_"]] == ["big", "little"]
     assert first["data"]["cell_char_"][0].tolist() == ["Smith", "Chung", "Morales"]
     assert sparse["A"].toarray().tolist() == [[0, 0, 0]] * 2
     assert [sizes[name].size for name in ("x_0", "x_0_10", "x_10_0", "x_10")] == [0, 0, 0, 10]

@@ -30,13 +30,13 @@ def read(folder, content, subjects=(), **options):
 )
 def test_every_form_reads_back(tmp_path_factory, header, line, people):
     expected = {f"{number:03}": {"group": group, "age": age} for number, (group, age) in people.items()}
-    text = header + "".join(line.format(number, *own) for number, own in people.items())
+    text = header + "".join(line.format(number, *cells) for number, cells in people.items())
     assert read(tmp_path_factory.getbasetemp(), text, list(expected)) == expected
 
 
 @pytest.mark.filterwarnings("ignore::boldflow.InputWarning")
 @pytest.mark.parametrize(("header", "line"), FORMS)
-def test_damaged_bytes_give_our_own_error(tmp_path, rng, header, line):
+def test_damaged_bytes_give_an_input_error(tmp_path, rng, header, line):
     whole, refused = (header + "".join(line.format(n, "AD", 60 + n) for n in (1, 2, 3))).encode(), 0
     for content in damaged(whole, rng):
         try:

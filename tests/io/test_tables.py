@@ -316,7 +316,7 @@ def test_any_table_reads_back_the_same(tmp_path_factory, names, seed, marks, enc
     "name", ["table.csv", "book.xlsx", "named.mat", "plain.mat", "v73.mat", "plain.npy", "parcels.ptseries.nii"]
 )
 @given(st.lists(st.tuples(st.floats(0, 1, exclude_max=True), st.integers(0, 255)), max_size=6), st.floats(0, 2))
-def test_damaged_bytes_give_our_own_error(tmp_path_factory, name, changes, kept):
+def test_damaged_bytes_give_an_input_error(tmp_path_factory, name, changes, kept):
     folder = tmp_path_factory.mktemp("damaged")
     read(folder, (NAMED_BINARY | BARE).get(name, CSV), name)
     content = bytearray((folder / name).read_bytes())

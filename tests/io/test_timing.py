@@ -49,7 +49,7 @@ def test_every_form_reads_back(tmp_path_factory, name, events):
 
 @pytest.mark.filterwarnings("ignore::boldflow.InputWarning")
 @pytest.mark.parametrize("name", FORMS)
-def test_damaged_bytes_give_our_own_error(tmp_path, rng, name):
+def test_damaged_bytes_give_an_input_error(tmp_path, rng, name):
     path, refused = written(tmp_path, name, [(10, 2, 1), (30, 2, 1), (50, 2, 1)]), 0
     for content in damaged(path.read_bytes(), rng):
         path.write_bytes(content)

@@ -35,8 +35,8 @@ def classified(right):
     """For each classifier in turn, how many of ten it gets right in AD, MCI and controls."""
     rows = [
         ("pearson", name, group, group if place < hits else "other")
-        for name, own in zip(["lda_bayes", "lda_boost", "regularized_lda_boost"], right)
-        for group, hits in zip(["AD", "MCI", "control"], own)
+        for name, by_group in zip(["lda_bayes", "lda_boost", "regularized_lda_boost"], right)
+        for group, hits in zip(["AD", "MCI", "control"], by_group)
         for place in range(10)
     ]
     return pd.DataFrame(rows, columns=["features", "classifier", "group", "predicted"]).to_dict("list")

@@ -30,9 +30,11 @@ def test_schaefer_means_are_the_planted_ones(data, tmp_path, rng, form):
         data / DLABEL,
     )
     if form == "gifti":
-        scans = [put_gifti(tmp_path / f"a.{side}.func.gii", planted[:, own]) for side, own in zip("LR", labels)]
-        for side, own in zip("LR", labels):
-            put_gifti(tmp_path / f"s.{side}.label.gii", [own.astype(np.int32)], dict(enumerate(["???", *names])))
+        scans = [
+            put_gifti(tmp_path / f"a.{side}.func.gii", planted[:, hemisphere]) for side, hemisphere in zip("LR", labels)
+        ]
+        for side, hemisphere in zip("LR", labels):
+            put_gifti(tmp_path / f"s.{side}.label.gii", [hemisphere.astype(np.int32)], dict(enumerate(["???", *names])))
         atlas = tmp_path / "s.{hemi}.label.gii"
     found = extracted(scans, "schaefer100" if form == "named" else atlas).series
     assert list(found) == names
@@ -54,7 +56,10 @@ def small(tmp_path, rng):
 
 @pytest.mark.parametrize("encoding", ["ASCII", "B64BIN", "B64GZ"])
 def test_annotations_get_a_side_and_empty_vertices_do_not_count(tmp_path, small, encoding):
-    scans = [put_gifti(tmp_path / f"hemi-{side}.func.gii", own, None, encoding) for side, own in zip("LR", small)]
+    scans = [
+        put_gifti(tmp_path / f"hemi-{side}.func.gii", hemisphere, None, encoding)
+        for side, hemisphere in zip("LR", small)
+    ]
     found = extracted(scans, tmp_path / "{hemi}.aparc.annot")
     assert list(found.series) == ["insula_L", "cuneus_L", "insula_R", "cuneus_R"]
     np.testing.assert_allclose(found.series.insula_L, small[0, :, 12:20].mean(axis=1), atol=1e-5)
@@ -63,8 +68,8 @@ def test_annotations_get_a_side_and_empty_vertices_do_not_count(tmp_path, small,
 
 
 def test_the_check_of_surfaces(tmp_path, small):
-    for side, own in zip("LR", small):
-        put_gifti(tmp_path / f"sub-1/func/sub-1_task-a_hemi-{side}_space-fsaverage_bold.func.gii", own)
+    for side, hemisphere in zip("LR", small):
+        put_gifti(tmp_path / f"sub-1/func/sub-1_task-a_hemi-{side}_space-fsaverage_bold.func.gii", hemisphere)
     config = {"study": {"bids": str(tmp_path), "tr": 2}, "regions": [{"atlas": f"{tmp_path}/{{hemi}}.aparc.annot"}]}
     plan = plan_of(**config)
     assert (plan.faults, len(plan.regions), len(plan.scans["1"])) == ([], 4, 1)
@@ -77,7 +82,7 @@ def test_the_check_of_surfaces(tmp_path, small):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["a.dtseries.nii", "a.L.func.gii", "lh.aparc.annot"])
-def test_damaged_bytes_give_our_own_error(tmp_path, small, rng, name):
+def test_damaged_bytes_give_an_input_error(tmp_path, small, rng, name):
     scans = [put_cifti(tmp_path / "a.dtseries.nii", *small[:, :3], np.ones(30, dtype=bool))]
     if "gii" in name:
         scans = [put_gifti(tmp_path / name, small[0, :3])]

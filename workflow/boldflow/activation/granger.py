@@ -31,7 +31,7 @@ class Granger:
     def __init__(self, contrast: Contrast, settings: Activation, tr: float, voxels: int) -> None:
         self.contrast, self.settings = contrast, settings
         self.stimulus_lags = range(1, max(round(settings.stimulus_s / tr), 1) + 1)
-        self.own = np.zeros((voxels, settings.lags + 1, settings.lags + 1))
+        self.past_products = np.zeros((voxels, settings.lags + 1, settings.lags + 1))
         self.mixed = np.zeros((voxels, settings.lags + 1, len(self.stimulus_lags)))
         self.stimulus = np.zeros((len(self.stimulus_lags),) * 2)
         self.freedom = -settings.lags
@@ -73,12 +73,14 @@ class Granger:
             series -= used[0] @ series / len(rows)
             projected = (shifted.reshape(-1, volumes) @ series).reshape(lags + 1, -1, series.shape[1])
             fitted = projected[:, : basis.shape[1]]
-            own = -np.einsum("atv,btv->abv", fitted, fitted)
+            products = -np.einsum("atv,btv->abv", fitted, fitted)
             for distance in range(lags + 1):
                 sums = used[: lags + 1 - distance, distance:] @ (series[distance:] * series[: volumes - distance])
                 for lag, total in enumerate(sums):
-                    own[lag + distance, lag] = own[lag, lag + distance] = own[lag, lag + distance] + total
-            self.own[part] += own.transpose(2, 0, 1)
+                    products[lag + distance, lag] = products[lag, lag + distance] = (
+                        products[lag, lag + distance] + total
+                    )
+            self.past_products[part] += products.transpose(2, 0, 1)
             self.mixed[part] += projected[:, basis.shape[1] :].transpose(2, 0, 1)
 
     def result(self) -> GrangerMap:
@@ -87,11 +89,11 @@ class Granger:
             raise InputError("the contrast's events cannot be told from the trend and the other events")
         if self.freedom - added < 5:
             raise TooFewVolumes(f"the Granger map needs {5 + added - self.freedom} more unbroken volumes")
-        with_stimulus = self.own - self.mixed @ np.linalg.pinv(
+        with_stimulus = self.past_products - self.mixed @ np.linalg.pinv(
             self.stimulus, hermitian=True, rcond=1e-10
         ) @ self.mixed.transpose(0, 2, 1)
-        without, within = _residual(self.own), _residual(with_stimulus)
-        f = np.clip(1 - within / without, 0, 1 - 1e-15) * (without > 1e-9 * self.own[:, 0, 0])
+        without, within = _residual(self.past_products), _residual(with_stimulus)
+        f = np.clip(1 - within / without, 0, 1 - 1e-15) * (without > 1e-9 * self.past_products[:, 0, 0])
         freedom = self.freedom - added
         return GrangerMap(f, fdtrc(added, freedom, f / (1 - f) * freedom / added))
 

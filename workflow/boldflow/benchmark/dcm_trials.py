@@ -21,15 +21,15 @@ from boldflow.io.timeseries import read_timeseries
 TR, VOLUMES = 2.0, 300
 REGIONS = ["A", "B", "C"]
 CHAIN = [("A", "B"), ("B", "A"), ("B", "C"), ("C", "B")]
-RIVALS = {"forward": ("A", "B"), "backward": ("B", "A"), "own": ("B", "B")}  # what the context modulates
+RIVALS = {"forward": ("A", "B"), "backward": ("B", "A"), "self": ("B", "B")}  # what the context modulates
 
 
 def laterality_model(folder: Path, subject: int) -> Model:
     """The published model, with this subject's series, confounds and inputs."""
-    model, own = read_spm(folder / "GLM/sub-01/DCM_full.mat"), folder / f"GLM/sub-{subject:02}"
-    files = [own / f"VOI_{region}_1.mat" for region in model.structure.regions]
+    model, subject_folder = read_spm(folder / "GLM/sub-01/DCM_full.mat"), folder / f"GLM/sub-{subject:02}"
+    files = [subject_folder / f"VOI_{region}_1.mat" for region in model.structure.regions]
     series = np.hstack([read_timeseries(file).to_numpy() for file in files])
-    inputs, confounds = read_inputs(own / "SPM.mat"), read_stored_confounds(files[0], len(series))
+    inputs, confounds = read_inputs(subject_folder / "SPM.mat"), read_stored_confounds(files[0], len(series))
     assert inputs and confounds is not None
     return replace(model, runs=[TaskRun(series, inputs.values, confounds)])
 

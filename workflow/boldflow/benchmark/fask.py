@@ -57,7 +57,7 @@ def _adjacencies(correlation: Any, volumes: int) -> Any:
 def _changes_both_ways(samples: list[tuple[Any, int]], nodes: list[int]) -> bool:
     """Whether the partial correlation differs both where the first node is positive and where the second is."""
     (z, volumes), *halves = ((np.arctanh(_partial(correlation, nodes)), count) for correlation, count in samples)
-    low, high = sorted((z - own) / np.sqrt(1 / (volumes - 3) + 1 / (count - 3)) for own, count in halves)
+    low, high = sorted((z - half_z) / np.sqrt(1 / (volumes - 3) + 1 / (count - 3)) for half_z, count in halves)
     return bool(min(abs(low), abs(high)) > LOOP_Z or (low < -LOOP_Z and high > 0))
 
 

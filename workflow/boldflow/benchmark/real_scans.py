@@ -73,7 +73,10 @@ def working_memory(contestant: Contestant, folder: Path, rng: np.random.Generato
         return {}
     upper = np.triu_indices(people[0][0].shape[1], 1)
     nets = np.array(
-        [[own.net[upper] for own in contestant.answers([[runs[run]] for runs in people], HCP_TR)] for run in (0, 1)]
+        [
+            [answer.net[upper] for answer in contestant.answers([[runs[run]] for runs in people], HCP_TR)]
+            for run in (0, 1)
+        ]
     )
     splits = random_halves(len(people), rng).astype(bool)
     halves = np.array([[_mean(run[members]) for members in side] for run, side in zip(nets, splits)])
@@ -101,7 +104,7 @@ def stimulated_raphe(contestant: Contestant, folder: Path, rng: np.random.Genera
     for path in sorted(folder.glob("session*/*.mat")):
         lights = [clean(table, MOUSE_TR).to_numpy() for table in _tables(path)]
         mice.setdefault(path.name.split("_")[0], []).append([run / run.std(axis=0) for run in lights])
-    if contestant.gives_up([[own[0][1]] for own in mice.values()], MOUSE_TR):
+    if contestant.gives_up([[sessions[0][1]] for sessions in mice.values()], MOUSE_TR):
         return {}
 
     def outflow(runs: list[Array]) -> Array:
@@ -111,8 +114,8 @@ def stimulated_raphe(contestant: Contestant, folder: Path, rng: np.random.Genera
 
     def mean_outflow(strain: str) -> Array:
         """(yellow and blue, regions)."""
-        own = [sessions for name, sessions in mice.items() if name.startswith(strain)]
-        return np.mean([[outflow(list(runs)) for runs in zip(*sessions)] for sessions in own], axis=0)
+        of_strain = [sessions for name, sessions in mice.items() if name.startswith(strain)]
+        return np.mean([[outflow(list(runs)) for runs in zip(*sessions)] for sessions in of_strain], axis=0)
 
     (yellow, blue), (control_yellow, control_blue) = mean_outflow("TPH"), mean_outflow("WT")
     flows = {

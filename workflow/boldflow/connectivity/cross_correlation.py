@@ -52,8 +52,8 @@ class CrossCorrelation:
         # The window blurs the kernel's edge, which must stay below the Nyquist frequency.
         self.highest_hz = min(highest_hz, 0.5 / tr - 0.75 / self.reach)
         self.at_lags = np.stack([self._at_lag(lag) for lag in range(most + 1)], axis=-1)
-        own = np.einsum("rrk->rk", self.at_lags)[:, np.abs(self.lags)]
-        self.variance = np.maximum(own @ self._kernel(np.zeros(1))[0], 1e-12)
+        autocorrelations = np.einsum("rrk->rk", self.at_lags)[:, np.abs(self.lags)]
+        self.variance = np.maximum(autocorrelations @ self._kernel(np.zeros(1))[0], 1e-12)
 
         self.hz, self.spectra = self._spectra()
         self.gain = np.cos(2 * np.pi * np.outer(self.hz, self.lags * tr)) @ self._kernel(np.zeros(1))[0]
@@ -79,9 +79,9 @@ class CrossCorrelation:
         """The frequencies of all stretches that the kernel passes, and each region's coefficients at them."""
         hz, coefficients = [], []
         for span in self.signals.stretches:
-            own = np.fft.rfftfreq(span.stop - span.start, self.tr)
-            passed = (own > 0) & (own < self.highest_hz + 1 / self.reach)
-            hz.append(own[passed])
+            frequencies = np.fft.rfftfreq(span.stop - span.start, self.tr)
+            passed = (frequencies > 0) & (frequencies < self.highest_hz + 1 / self.reach)
+            hz.append(frequencies[passed])
             coefficients.append(np.fft.rfft(self.signals.standardised[span], axis=0, norm="ortho")[passed])
         return np.concatenate(hz), np.concatenate(coefficients).T
 

@@ -32,9 +32,9 @@ def autocorrelation(values: Array, signals: Signals) -> Array:
 
 def effective_volumes(first: Array, second: Array, signals: Signals) -> Array:
     """Bartlett's effective sample size for the correlation of each column of `first` with each of `second`."""
-    own = autocorrelation(first, signals)
-    other = own if second is first else autocorrelation(second, signals)
-    return len(first) / np.maximum(1 + 2 * own.T @ other, 1) / signals.inflation
+    of_first = autocorrelation(first, signals)
+    of_second = of_first if second is first else autocorrelation(second, signals)
+    return len(first) / np.maximum(1 + 2 * of_first.T @ of_second, 1) / signals.inflation
 
 
 def correlation_p(r: Array, volumes: Array) -> Array:

@@ -33,7 +33,7 @@ def find_links(values: Array, volumes: Array) -> Links:
     correlation = unit.T @ unit
     regions = np.array_split(np.arange(len(correlation)), len(correlation) // REGIONS_AT_ONCE + 1)
     chosen, weights = (
-        np.vstack(part) for part in zip(*(_predictors(correlation, own, volumes[own]) for own in regions))
+        np.vstack(part) for part in zip(*(_predictors(correlation, batch, volumes[batch]) for batch in regions))
     )
     residuals = unit_columns(unit - unit @ weights.T)
     links = Links(residuals.T @ residuals, np.zeros(correlation.shape), np.ones(correlation.shape))
@@ -84,27 +84,27 @@ def without_echoes(linked: Array, loops: Array, values: Array) -> Array:
 
 def _predictors(correlation: Array, regions: Array, volumes: Array) -> tuple[Array, Array]:
     """Forward selection for each of these regions, by updating a Cholesky factor. Also returns the fitted weights."""
-    own, most = np.arange(len(regions)), np.clip((np.median(volumes, axis=1) / 8).astype(int), 2, 30)
+    targets, most = np.arange(len(regions)), np.clip((np.median(volumes, axis=1) / 8).astype(int), 2, 30)
     chosen, weights = np.zeros(volumes.shape, dtype=bool), np.zeros(volumes.shape)
     variance, covariance = np.ones(volumes.shape), correlation[regions]
     factor, going = np.zeros((len(regions), 0, len(correlation))), np.ones(len(regions), dtype=bool)
     picks = []
     for step in range(most.max()):
-        gain = covariance**2 / np.maximum(variance * variance[own, regions, None], 1e-300) * (variance > 1e-8)
-        gain[gain > 1 - 1e-9] = gain[own, regions] = 0  # copies predict nothing
+        gain = covariance**2 / np.maximum(variance * variance[targets, regions, None], 1e-300) * (variance > 1e-8)
+        gain[gain > 1 - 1e-9] = gain[targets, regions] = 0  # copies predict nothing
         best = np.argmax(gain * volumes, axis=1)
-        going &= (step < most) & ((gain * volumes)[own, best] >= ENTRY_CHI_SQUARE)
+        going &= (step < most) & ((gain * volumes)[targets, best] >= ENTRY_CHI_SQUARE)
         if not going.any():
             break
-        chosen[own[going], best[going]] = True
-        row = correlation[best] - np.einsum("rk,rkj->rj", factor[own, :, best], factor)
-        row *= (going / np.sqrt(np.maximum(variance[own, best], 1e-8)))[:, None]
-        variance, covariance = variance - row**2, covariance - row[own, regions, None] * row
+        chosen[targets[going], best[going]] = True
+        row = correlation[best] - np.einsum("rk,rkj->rj", factor[targets, :, best], factor)
+        row *= (going / np.sqrt(np.maximum(variance[targets, best], 1e-8)))[:, None]
+        variance, covariance = variance - row**2, covariance - row[targets, regions, None] * row
         factor = np.concatenate([factor, row[:, None]], axis=1)
         picks.append((best, going.copy()))
     for step, (best, picked) in reversed(list(enumerate(picks))):  # back-substitution
-        rest = factor[own, step, regions] - (factor[:, step] * weights).sum(axis=1)
-        weights[own[picked], best[picked]] = rest[picked] / factor[own, step, best][picked]
+        rest = factor[targets, step, regions] - (factor[:, step] * weights).sum(axis=1)
+        weights[targets[picked], best[picked]] = rest[picked] / factor[targets, step, best][picked]
     return chosen, weights
 
 

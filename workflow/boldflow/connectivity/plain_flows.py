@@ -38,7 +38,9 @@ def _products(series: Array, rows: Array, lags: int) -> Products:
             left = np.concatenate([gained[0], sums[:, a - 1], -lost[0], -sums[:, a]], axis=-1)
             right = np.concatenate([gained[1], sums[:, b - 1], lost[1], sums[:, b]], axis=-1)
             products[a, b] = products[a - 1, b - 1] + left @ right.swapaxes(1, 2)
-    return products | {(b, a): np.ascontiguousarray(own.swapaxes(1, 2)) for (a, b), own in products.items() if a < b}
+    return products | {
+        (b, a): np.ascontiguousarray(product.swapaxes(1, 2)) for (a, b), product in products.items() if a < b
+    }
 
 
 def _explained(products: Products, order: list[int], ridge: float) -> Array:
@@ -46,8 +48,10 @@ def _explained(products: Products, order: list[int], ridge: float) -> Array:
 
     A Cholesky factor of the target's own lags is continued into the source's, for all pairs at once.
     """
-    own = np.array([[np.einsum("dii->di", products[a, b]) + ridge * (a == b) for b in order] for a in order])
-    factor = np.linalg.cholesky(own.transpose(2, 3, 0, 1)).transpose(2, 3, 0, 1)[:, :, :, None].copy()
+    autocovariances = np.array(
+        [[np.einsum("dii->di", products[a, b]) + ridge * (a == b) for b in order] for a in order]
+    )
+    factor = np.linalg.cholesky(autocovariances.transpose(2, 3, 0, 1)).transpose(2, 3, 0, 1)[:, :, :, None].copy()
     past, inverse = range(len(order) - 1), [1 / factor[k, k] for k in range(len(order))]
     overlaps: list[list[Array]] = []  # of each of the source's lags with the target's orthonormal ones
     for j in past:
@@ -60,7 +64,7 @@ def _explained(products: Products, order: list[int], ridge: float) -> Array:
     explained, rows = np.zeros_like(overlaps[0][0]), list[list[Array]]([] for _ in order)
     for j in past:
         for i in range(j, len(order)):
-            entry = overlaps[j][-1] if i == len(past) else own[i, j][:, :, None]
+            entry = overlaps[j][-1] if i == len(past) else autocovariances[i, j][:, :, None]
             pairs = [] if i == len(past) else zip(overlaps[i][:-1], overlaps[j][:-1])
             for first, second in (*pairs, *zip(rows[i][:j], rows[j])):
                 entry = entry - first * second

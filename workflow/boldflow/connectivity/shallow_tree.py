@@ -31,21 +31,21 @@ def shallow_sums(x: Array, y: Array, logs_x: Array, logs_y: Array, rows: Array, 
         cell, context = x[row] * size + y[row], (x[row - 1] * size + y[row - 1]) * depth
         share = odds / (1 + odds) if depth else 1.0
         at_root, at_leaf = 1 / (step + cells / 2), 1 / (totals[context] + cells / 2)
-        own, child = share * at_root, (1 - share) * at_leaf
-        floor = (own + child) / 2
+        parent, child = share * at_root, (1 - share) * at_leaf
+        floor = (parent + child) / 2
         for a in range(size):
-            of_x = own * margins[cells, a] + child * margins[context, a] + floor * size
-            of_y = own * margins[cells, size + a] + child * margins[context, size + a] + floor * size
+            of_x = parent * margins[cells, a] + child * margins[context, a] + floor * size
+            of_y = parent * margins[cells, size + a] + child * margins[context, size + a] + floor * size
             room[0, step * size + a], room[0, (len(rows) + step) * size + a] = of_x, of_y
             crossed_x += of_x * logs_x[step, a]
             crossed_y += of_y * logs_y[step, a]
         for k in range(distinct[context]):
             other = seen[context, k]
-            room[0, filled], room[1, filled] = own * root[other] + child * counts[context, other] + floor, 1
+            room[0, filled], room[1, filled] = parent * root[other] + child * counts[context, other] + floor, 1
             by_count[root[other]] -= 1
             filled += 1
         for count in range(highest + 1):
-            room[0, filled], room[1, filled] = own * count + floor, by_count[count]
+            room[0, filled], room[1, filled] = parent * count + floor, by_count[count]
             filled += by_count[count] > 0
         for k in range(distinct[context]):
             by_count[root[seen[context, k]]] += 1
@@ -65,9 +65,12 @@ def shallow_sums(x: Array, y: Array, logs_x: Array, logs_y: Array, rows: Array, 
         highest = max(highest, root[cell])
     half = size * len(rows)
     room[1, : 2 * half] = 1
-    own_x, own_y = _sum_p_log_p(room[0, :half], room[1, :half]), _sum_p_log_p(room[0, half : 2 * half], room[1, :half])
+    alone_x, alone_y = (
+        _sum_p_log_p(room[0, :half], room[1, :half]),
+        _sum_p_log_p(room[0, half : 2 * half], room[1, :half]),
+    )
     joint = _sum_p_log_p(room[0, 2 * half : filled], room[1, 2 * half : filled])
-    return np.array([own_y - crossed_y, own_x - crossed_x, joint - own_x - own_y]) / np.log(2)
+    return np.array([alone_y - crossed_y, alone_x - crossed_x, joint - alone_x - alone_y]) / np.log(2)
 
 
 @njit(cache=True, fastmath=True, error_model="numpy")

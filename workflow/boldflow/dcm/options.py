@@ -72,5 +72,7 @@ class Wiring(BaseOptions):
 
         a = ~marked([]) if self.connections == "all" else marked(self.connections)
         b = np.array([marked(self.modulates.get(name, [])) for name in self.inputs])
-        c = np.array([np.diag(marked((own, own) for own in self.drives.get(name, []))) for name in self.inputs])
+        c = np.array(
+            [np.diag(marked((region, region) for region in self.drives.get(name, []))) for name in self.inputs]
+        )
         return Structure(list(regions), self.inputs, a, b, c)

@@ -21,9 +21,9 @@ def inputs_from_events(events: Iterable[Event], names: Sequence[str], volumes: i
     """As SPM lays them out: a block has the height 1 and one further bin, and a brief event has an area of 1."""
     dt, inputs, events = tr / BINS, np.zeros((BINS * volumes, len(names))), list(events)
     for column, name in zip(inputs.T, names):
-        own = [event for event in events if event.trial_type == name]
-        height = 1.0 if any(event.duration for event in own) else 1 / dt
-        for event in own:
+        trials = [event for event in events if event.trial_type == name]
+        height = 1.0 if any(event.duration for event in trials) else 1 / dt
+        for event in trials:
             start = int(np.floor(event.onset / dt + 0.5))
             column[max(start, 0) : max(start + int(event.duration / dt + 0.5) + 1, 0)] += height * event.amplitude
     return inputs

@@ -65,17 +65,17 @@ def task_model(
     tr = limits.plausible_tr(tr)
     if not has_several_runs(series):
         series, events, confounds = [series], [events], None if confounds is None else [confounds]
-    tables, timings = _tables(series), [_events(own) for own in each_run(events, "events", series)]
+    tables, timings = _tables(series), [_events(table) for table in each_run(events, "events", series)]
     wiring = Wiring.checked({"connections": connections, "drives": drives, "modulates": modulates}, "task_model")
-    kinds = list(dict.fromkeys(event.trial_type for own in timings for event in own))
+    kinds = list(dict.fromkeys(event.trial_type for timing in timings for event in timing))
     structure = wiring.structure([str(name) for name in tables[0]], kinds)
     runs = [
         TaskRun(
             as_numbers(table[tables[0].columns]),
-            inputs_from_events(own, structure.inputs, len(table), tr),
+            inputs_from_events(timing, structure.inputs, len(table), tr),
             np.hstack([drifts(len(table), tr, high_pass_s), as_regressors(nuisance, len(table))]),
         )
-        for table, own, nuisance in zip(tables, timings, each_run(confounds, "confounds", series))
+        for table, timing, nuisance in zip(tables, timings, each_run(confounds, "confounds", series))
     ]
     return Model(structure, runs, tr, tr / BINS, sampling_delays(delay_s, tr, len(structure.regions)), centre)
 

@@ -97,8 +97,8 @@ def exact_information(coupling: Array, state_noise: Array) -> Array:
         weights = np.linalg.solve(noise[others][:, others], np.column_stack([reach, noise[others, source]]))
         insight = reach @ weights[:, 0]
         decay = coupling[source, source] - reach @ weights[:, 1]
-        own = max(noise[source, source] - noise[others, source] @ weights[:, 1], 0)
-        middle = 1 - decay**2 - own * insight
-        error = (np.sqrt(middle**2 + 4 * own * insight) - middle) / max(2 * insight, 1e-300)
+        private_noise = max(noise[source, source] - noise[others, source] @ weights[:, 1], 0)
+        middle = 1 - decay**2 - private_noise * insight
+        error = (np.sqrt(middle**2 + 4 * private_noise * insight) - middle) / max(2 * insight, 1e-300)
         bits[source, others] = 0.5 * np.log2(1 + reach**2 * error / np.diag(noise)[others])
     return bits

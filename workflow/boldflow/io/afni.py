@@ -20,12 +20,12 @@ def with_row_labels(path: Path, table: Labelled, header: bool | None) -> Labelle
     if table.rows or table.columns or header is False or table.values.shape[1] < 3:
         return table
     starts = [line.split(None, 2)[:2] for line in read_text(path).split("\n") if re.match(r"\s*[-+\d]", line)]
-    if len(starts) != len(table.values) or not all(own[0].isdigit() for own in starts):
+    if len(starts) != len(table.values) or not all(start[0].isdigit() for start in starts):
         return table
-    if all(own[-1].isdigit() for own in starts):
+    if all(start[-1].isdigit() for start in starts):
         warn(path, "its rows start with whole numbers, which were taken for a volume and not for labels")
         return table
-    return Labelled(table.values[:, 1:], None, [own[0] for own in starts])
+    return Labelled(table.values[:, 1:], None, [start[0] for start in starts])
 
 
 def one_statistic(path: Path, table: Labelled) -> Labelled:
@@ -50,7 +50,7 @@ def timing_rows(text: str) -> list[tuple[int, list[str]]]:
 def timing_events(path: Path, text: str, name: str, run: str) -> list[Event]:
     """A row for each run. A time may be married to an amplitude and a duration, as in 12.5*2:4."""
     rows = timing_rows(text)
-    words = [word for _, own in rows for word in own]
+    words = [word for _, cells in rows for word in cells]
     if len(words) > 10 and set(words) <= {"0", "1"}:
         raise InputError(f"{path}: marks volumes by 0 and 1; make_stim_times.py turns that into times")
     one_column = len(words) == len(rows) and "*" not in words
@@ -61,8 +61,8 @@ def timing_events(path: Path, text: str, name: str, run: str) -> list[Event]:
             raise InputError(f"{path}: has rows for {counted(len(rows), 'run')}; let {{run}} number the scans from 1")
         rows = [rows[int(run) - 1]]
     events = []
-    for line, own in rows:
-        for column, word in enumerate(own, 1):
+    for line, cells in rows:
+        for column, word in enumerate(cells, 1):
             if word == "*":
                 continue
             if not (time := _TIME.fullmatch(word)) or float(time[4] or 0) < 0:
@@ -70,7 +70,7 @@ def timing_events(path: Path, text: str, name: str, run: str) -> list[Event]:
             if time[3]:
                 warn(path, "only the first amplitude of each event is used")
             onset, duration, amplitude = np.array([time[1], time[4] or 0, time[2] or 1], dtype=float).tolist()
-            if onset != -1 or len(own) > 1:  # a lone -1 marks an empty run
+            if onset != -1 or len(cells) > 1:  # a lone -1 marks an empty run
                 events.append(Event(onset, duration, name, f"{path}, line {line}", amplitude))
     if events and not any(":" in word for word in words):
         warn(path, "gives no durations, so its events count as impulses; write blocks as onset:duration")

@@ -27,9 +27,9 @@ class Cifti:
                 raise InputError(f"{path}: not a CIFTI file; give NIfTI volumes as `study.images`")
             stream.seek(0)
             self._header: Any = nibabel.Nifti2Header.from_fileobj(stream, check=False)
-            (extension,) = (own for own in self._header.extensions if own.get_code() == _CIFTI_EXTENSION)
+            (extension,) = (found for found in self._header.extensions if found.get_code() == _CIFTI_EXTENSION)
             self._maps = [extension.get_content().matrix.get_index_map(side) for side in (0, 1)]
-            self.kinds = tuple(own.indices_map_to_data_type.removeprefix("CIFTI_INDEX_TYPE_") for own in self._maps)
+            self.kinds = tuple(axis.indices_map_to_data_type.removeprefix("CIFTI_INDEX_TYPE_") for axis in self._maps)
             self.shape = tuple(int(side) for side in self._header["dim"][5:7])
             limits.enforce(path, self.shape[0], limits.VOLUMES, "volumes")
             limits.enforce(path, self.shape[1], limits.IMAGE_VOXELS, "vertices and voxels")

@@ -147,9 +147,9 @@ def likeliest_maps(image: Any, path: Location) -> Array:
 
 def read_mask(path: Location, grid: VoxelGrid) -> Array:
     """A brain mask that numbers a few tissues keeps them all."""
-    values, own = read_volume(path)
+    values, mask_grid = read_volume(path)
     tissues = values.max() < FEW_TISSUES and np.array_equal(values, np.round(values))
-    return resampled(values > 0 if tissues else inside(values), own, grid).astype(bool)
+    return resampled(values > 0 if tissues else inside(values), mask_grid, grid).astype(bool)
 
 
 def volume_chunks(path: Location, smoothing_mm: float, most_volumes: int = limits.VOLUMES) -> Iterator[Array]:

@@ -152,10 +152,12 @@ def _from_xml(path: Path, text: str) -> list[Entry]:
 def _from_json(path: Path, text: str) -> list[Entry]:
     with reading(path, "JSON with a name for each label"):
         content = json.loads(text)
-        named = [(key, own) for key, own in content.get("rois", content).items() if _WHOLE.fullmatch(key)]
+        named = [(key, region) for key, region in content.get("rois", content).items() if _WHOLE.fullmatch(key)]
         return [
-            Entry(place, str(own.get("label", own.get("name")) if isinstance(own, dict) else own), [int(key)])
-            for place, (key, own) in enumerate(named, 1)
+            Entry(
+                place, str(region.get("label", region.get("name")) if isinstance(region, dict) else region), [int(key)]
+            )
+            for place, (key, region) in enumerate(named, 1)
         ]
 
 
@@ -168,8 +170,10 @@ def _from_lines(path: Path, text: str) -> list[Entry]:
     headers = (place for place, (n, line) in enumerate(lines[:10]) if _names_its_columns(re.split("[\t;,|]", line)))
     lines = lines[next(headers, 0) :]
     colours = [line.split() for _, line in lines[1::2]]
-    if len(lines) == 2 * len(colours) and all(len(own) == 5 and all(map(_WHOLE.fullmatch, own)) for own in colours):
-        return [Entry(n, name.strip(), [int(float(own[0]))]) for (n, name), own in zip(lines[::2], colours)]
+    if len(lines) == 2 * len(colours) and all(
+        len(colour) == 5 and all(map(_WHOLE.fullmatch, colour)) for colour in colours
+    ):
+        return [Entry(n, name.strip(), [int(float(colour[0]))]) for (n, name), colour in zip(lines[::2], colours)]
     with reading(path, "a table of labels"):
         for delimiter in "\t;,|":
             if all(delimiter in line for _, line in lines):
@@ -278,7 +282,9 @@ def _numbered_lines(rows: list[Row]) -> list[Entry]:
 
     def numbers_at(step: int) -> int:
         texts = [row.cells[1:][::step] for row in rows]
-        return min(next((n for n, cell in enumerate(own) if not _NUMBER.fullmatch(cell)), len(own)) for own in texts)
+        return min(
+            next((n for n, cell in enumerate(cells) if not _NUMBER.fullmatch(cell)), len(cells)) for cells in texts
+        )
 
     def entries(before: int, after: int) -> list[Entry]:
         return [

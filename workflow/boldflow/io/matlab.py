@@ -95,7 +95,11 @@ def _is_numeric(value: Any) -> bool:
 def _cell_arrays(found: dict[str, Any], variable: str | None) -> dict[str, list[Any]]:
     """Those that hold matrices."""
     cells = {key: as_list(value) for key, value in found.items() if variable in (None, key) and not _is_numeric(value)}
-    return {key: own for key, own in cells.items() if any(_is_numeric(cell) and cell.ndim == 2 for cell in own)}
+    return {
+        key: contents
+        for key, contents in cells.items()
+        if any(_is_numeric(cell) and cell.ndim == 2 for cell in contents)
+    }
 
 
 def _cells(path: Path, found: dict[str, Any], variable: str | None) -> list[Any]:

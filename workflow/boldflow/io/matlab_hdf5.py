@@ -51,11 +51,11 @@ class _Reader:
         return content["real"] + 1j * content["imag"] if node.dtype.names == ("real", "imag") else content
 
     def _struct(self, node: Any, depth: int) -> Any:
-        own = [key for key in node if key[0] != "#" and isinstance(node.get(key, getlink=True), h5py.HardLink)]
-        fields = {key: self.value(node[key], depth + 1) for key in own}
+        keys = [key for key in node if key[0] != "#" and isinstance(node.get(key, getlink=True), h5py.HardLink)]
+        fields = {key: self.value(node[key], depth + 1) for key in keys}
         # In an array of structs, each field is a list of references that has no class of its own.
-        if depth and own and not any("MATLAB_class" in node[key].attrs for key in own):
-            return [dict(zip(own, values)) for values in zip(*fields.values())]
+        if depth and keys and not any("MATLAB_class" in node[key].attrs for key in keys):
+            return [dict(zip(keys, values)) for values in zip(*fields.values())]
         return fields
 
     def _sparse(self, node: Any) -> Any:

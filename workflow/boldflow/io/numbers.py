@@ -50,8 +50,8 @@ def decimal_mark(grid: Grid, form: TableFormat, column: int | None = None) -> st
     cells = [(row, index, cell) for row in grid.sample for index, cell in enumerate(row.cells[:60])]
     marked = [entry for entry in cells if "." in entry[2] or "," in entry[2]]
     if column is not None:
-        own = [cell for _, index, cell in marked if index == column]
-        readable = {mark: sum(to_number(cell, mark) is not None for cell in own) for mark in ".,"}
+        in_column = [cell for _, index, cell in marked if index == column]
+        readable = {mark: sum(to_number(cell, mark) is not None for cell in in_column) for mark in ".,"}
         if readable["."] != readable[","] or not readable["."]:
             return max(readable, key=readable.__getitem__)
     fits = {mark: [entry for entry in marked if to_number(entry[2], mark) is not None] for mark in ".,"}

@@ -44,18 +44,18 @@ def read_participants(
         raise InputError(f"{path}: expected a header with `participant_id` and `{group or listed(covariates)}`")
     ids, labels = _labels(table, subjects)
     used = [not subjects or label in subjects for label in labels]
-    own = replace(table, rows=[row for row, wanted in zip(table.rows, used) if wanted])
-    columns = {group: _group(own, own.column(group), missing)} if group else {}
-    columns |= {name: _covariate(own, own.column(name), missing) for name in covariates if name != group}
+    selected = replace(table, rows=[row for row, wanted in zip(table.rows, used) if wanted])
+    columns = {group: _group(selected, selected.column(group), missing)} if group else {}
+    columns |= {name: _covariate(selected, selected.column(name), missing) for name in covariates if name != group}
     places: dict[str, list[int]] = {}
     kept = [label for label, wanted in zip(labels, used) if wanted]
     for index, label in enumerate(kept):
         places.setdefault(subject_key(label), []).append(index)
     people: dict[str, Participant] = {label: {} for label, wanted in zip(labels, used) if not wanted}
     for indices in places.values():
-        rows = _rows_to_use(own, ids, indices, sessions)
+        rows = _rows_to_use(selected, ids, indices, sessions)
         people[kept[indices[0]]] = {
-            name: _one_value(own, name, {own.rows[index].line: values[index] for index in rows})
+            name: _one_value(selected, name, {selected.rows[index].line: values[index] for index in rows})
             for name, values in columns.items()
         }
     return people
@@ -76,7 +76,7 @@ def _labels(table: Records, subjects: Collection[str]) -> tuple[int, list[str]]:
         return [exact.get(subject_key(cell)) or loose.get(bare(cell), cell) for cell in cells]
 
     keys = [region_key(name) for name in table.names]
-    found = [column for key in map(region_key, ID_COLUMNS) for column, own in enumerate(keys) if own == key]
+    found = [column for key in map(region_key, ID_COLUMNS) for column, heading in enumerate(keys) if heading == key]
     ids = max(found or [table.column(*ID_COLUMNS)], key=lambda column: len(set(labels(column)) & set(subjects)))
     for row in table.rows:
         if not row.cells[ids]:

@@ -32,13 +32,13 @@ class Places(NamedTuple):
         before = self.parts.get(part, (codes[:0], columns[:0]))
         self.parts[part] = np.append(before[0], codes), np.append(before[1], columns)
 
-    def columns_in(self, scan: "Places", own_file: object, scan_file: object) -> Array:
+    def columns_in(self, scan: "Places", parcel_file: object, scan_file: object) -> Array:
         """For each of these places the scan's column, or -1 where it has none."""
         found = np.full(self.size, -1)
         for part in self.parts.keys() & scan.parts.keys():
             if self.meshes.get(part) != scan.meshes.get(part):
                 raise InputError(
-                    f"{own_file}: its mesh has {_described(self.meshes[part])}, but that of {scan_file} has "
+                    f"{parcel_file}: its mesh has {_described(self.meshes[part])}, but that of {scan_file} has "
                     f"{_described(scan.meshes[part])}; resample one of them"
                 )
             _, here, there = np.intersect1d(self.parts[part][0], scan.parts[part][0], return_indices=True)

@@ -58,8 +58,10 @@ def download(entry: dict[str, Any], folder: Path, host: str) -> None:
             _participants(_fetch(url, None, folder / "phenotypes.csv"), derived)
     except (OSError, ValueError, KeyError) as error:
         cause = _cause(error) if isinstance(error, OSError) else "its hash is not the pinned one"
-        own = f"atlases/{folder.name}" if folder.parent.name == "atlases" else folder.name
-        raise InputError(f"cannot download {url}: {cause}. Set BOLDFLOW_DATA to a folder that holds {own}/") from None
+        relative = f"atlases/{folder.name}" if folder.parent.name == "atlases" else folder.name
+        raise InputError(
+            f"cannot download {url}: {cause}. Set BOLDFLOW_DATA to a folder that holds {relative}/"
+        ) from None
 
 
 def _fetch(url: str, digest: str | None, target: Path, retries: int = RETRIES) -> Path:

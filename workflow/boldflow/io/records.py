@@ -23,8 +23,10 @@ class Records:
     def find(self, *candidates: str) -> int | None:
         """The first candidate that is there. Its exact name wins over one that differs in case or spacing."""
         for name in candidates:
-            exact = [index for index, own in enumerate(self.names) if own == name]
-            alike = exact or [index for index, own in enumerate(self.names) if region_key(own) == region_key(name)]
+            exact = [index for index, heading in enumerate(self.names) if heading == name]
+            alike = exact or [
+                index for index, heading in enumerate(self.names) if region_key(heading) == region_key(name)
+            ]
             if len(alike) > 1:
                 twins = listed(f"'{self.names[index]}' (column {index + 1})" for index in alike)
                 raise InputError(f"{self.grid.path}: duplicate column: {twins} could each be `{name}`; rename one")

@@ -37,10 +37,12 @@ def inputs_in(variables: dict[str, Any], path: Path, run: str = "") -> Inputs | 
     else:
         return None
     names = [[str(name) for name in as_list(part["name"])] for part in parts]
-    values = np.hstack([dense(part["u"]).reshape(-1, len(own))[skipped:] for part, own in zip(parts, names)])
+    values = np.hstack(
+        [dense(part["u"]).reshape(-1, len(part_names))[skipped:] for part, part_names in zip(parts, names)]
+    )
     if not np.isfinite(values).all() or not float(parts[0]["dt"]) > 0:
         raise InputError(f"{path}: its inputs hold missing values, or have no time step")
-    return Inputs([name for own in names for name in own], values, float(parts[0]["dt"]))
+    return Inputs([name for part_names in names for name in part_names], values, float(parts[0]["dt"]))
 
 
 def read_inputs(path: Path, run: str = "") -> Inputs | None:
@@ -80,11 +82,11 @@ def _modulations(modulator: Any) -> dict[str, Array]:
     names = as_list(modulator["name"])
     values, orders = (as_list(modulator[key]) if len(names) > 1 else [modulator[key]] for key in ("param", "poly"))
     powers = {
-        f"x{name}^{power}": np.ravel(own).astype(float) ** power
-        for name, own, order in zip(names, values, orders)
+        f"x{name}^{power}": np.ravel(parameter).astype(float) ** power
+        for name, parameter, order in zip(names, values, orders)
         for power in range(1, min(int(np.ravel(order)[0]), 6) + 1)
     }
-    return {label: own - own.mean() for label, own in powers.items()}
+    return {label: column - column.mean() for label, column in powers.items()}
 
 
 def _steps(course: Array) -> list[tuple[int, int, float]]:

@@ -30,7 +30,7 @@ def warn(path: object, message: str) -> None:
 
 @contextmanager
 def reading(path: Path, kind: str) -> Iterator[None]:
-    """Turn whatever a parser raises on a missing or damaged file into our own error."""
+    """Turn whatever a parser raises on a missing or damaged file into an InputError."""
     try:
         if path.is_symlink() and not path.exists():
             fetch = "; fetch it with `datalad get` or `git annex get`" * ("annex" in str(path.readlink()))

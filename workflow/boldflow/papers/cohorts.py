@@ -28,8 +28,8 @@ def many_cohorts(name: str, scenario: Scenario, seed: int) -> tuple[pd.DataFrame
     for draw in range(scenario.draws):
         rng = np.random.default_rng(child_seed(seed, name, draw))
         if cohort is None:
-            summary, own_maps = tapping.trial(rng)
-            found, maps = {"activation_maps": summary}, maps if draw else own_maps
+            summary, drawn_maps = tapping.trial(rng)
+            found, maps = {"activation_maps": summary}, maps if draw else drawn_maps
         else:
             found = dict(_task_tables(cohort, rng) if cohort.cohort == "task" else patients.tables(cohort, rng))
         tables += [table.assign(figure=figure, draw=draw, **about) for figure, table in found.items()]
@@ -60,16 +60,16 @@ def _task_tables(cohort: Cohort, rng: np.random.Generator) -> Iterator[tuple[str
                 for a, b in both
                 for row in readings([series[[a, b]].to_numpy()])
             ]
-            own = [*(both_ways(table.iloc[:, :10], both) for table in tables), pd.DataFrame(gammas)]
-            rows.append(pd.concat(own).assign(subject=f"{subject + 1:02}", condition=condition))
+            by_method = [*(both_ways(table.iloc[:, :10], both) for table in tables), pd.DataFrame(gammas)]
+            rows.append(pd.concat(by_method).assign(subject=f"{subject + 1:02}", condition=condition))
     table = pd.concat(rows, ignore_index=True).drop(columns=["value", "value_reverse", "verdict"])
     for kind, chosen in pairs.items():
-        own_rows = table.merge(pd.DataFrame(chosen, columns=["source", "target"]))
-        yield f"di_between_{kind}", own_rows[own_rows.method.isin(["di", "di_kt"])]
-        yield f"granger_between_{kind}", own_rows[own_rows.method == "granger"]
+        of_kind = table.merge(pd.DataFrame(chosen, columns=["source", "target"]))
+        yield f"di_between_{kind}", of_kind[of_kind.method.isin(["di", "di_kt"])]
+        yield f"granger_between_{kind}", of_kind[of_kind.method == "granger"]
         if kind == "regions":
-            fits = own_rows[own_rows.method == "ddcm"]
+            fits = of_kind[of_kind.method == "ddcm"]
             yield "ddcm_coupling", fits
             nets = fits.set_index(["subject", "condition", "pair"]).net.rename("ddcm_net")
-            joined = own_rows[own_rows.method.isin(["di", "di_kt"])].join(nets, on=["subject", "condition", "pair"])
+            joined = of_kind[of_kind.method.isin(["di", "di_kt"])].join(nets, on=["subject", "condition", "pair"])
             yield "ddcm_vs_di", joined.assign(stage=STUDY)

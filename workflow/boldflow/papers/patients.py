@@ -28,7 +28,7 @@ CEILING_COHORTS = 100
 def _features(cohort: Cohort, series: list[Array]) -> Array:
     """Correlations among the regions other than those of the MI trial."""
     used = [place for place, name in enumerate(cohort.regions) if name not in MI_PAIR]
-    return np.array([np.corrcoef(own[:, used].T)[np.triu_indices(len(used), 1)] for own in series])
+    return np.array([np.corrcoef(person[:, used].T)[np.triu_indices(len(used), 1)] for person in series])
 
 
 def _classifiable(cohort: Cohort) -> bool:
@@ -51,8 +51,8 @@ def tables(cohort: Cohort, rng: np.random.Generator) -> Iterator[tuple[str, pd.D
     if set(MI_PAIR) <= set(cohort.regions):
         pair = [cohort.regions.index(name) for name in MI_PAIR]
         rows = [
-            (group, reading, estimate(own[:, pair], "mi", design.TR, integration=reading, **MI_OPTIONS).value[0])
-            for group, own in zip(groups, series)
+            (group, reading, estimate(person[:, pair], "mi", design.TR, integration=reading, **MI_OPTIONS).value[0])
+            for group, person in zip(groups, series)
             if group != "MCI"
             for reading in ("uniform", "corrected")
         ]
@@ -69,7 +69,8 @@ def _left_out(features: Array, groups: Array) -> Iterator[dict[str, str]]:
         for out in range(len(codes)):
             known = np.arange(len(codes)) != out
             plain, shrunk = (
-                own.fit(features[known], codes[known]) for own in (LDANaiveBayes(), RegularizedLDABoost(1))
+                classifier.fit(features[known], codes[known])
+                for classifier in (LDANaiveBayes(), RegularizedLDABoost(1))
             )
             axes = {"lda_boost": plain.project(features), "regularized_lda_boost": shrunk.project(features)}
             bayes = plain.predict(features[[out]])

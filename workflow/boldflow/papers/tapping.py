@@ -35,7 +35,8 @@ def trial(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     }
     x, y = VOXEL_MM * np.indices((SIDE, SIDE)).reshape(2, -1)
     maps = [
-        pd.DataFrame({"x": x, "y": y, "map": name, "peak": own}) for name, own in (("GLM", glm), ("Granger", granger))
+        pd.DataFrame({"x": x, "y": y, "map": name, "peak": peaks})
+        for name, peaks in (("GLM", glm), ("Granger", granger))
     ]
     return pd.DataFrame([summary]), pd.concat(maps)
 

@@ -42,7 +42,9 @@ def names(name: str) -> dict[int, str]:
 
 
 def networks(name: str) -> dict[str, str]:
-    own = names(name)
+    by_code = names(name)
     return (
-        {text: _LOBES[code // 1000] for code, text in own.items()} if name == "aal" else networks_in_names(own.values())
+        {text: _LOBES[code // 1000] for code, text in by_code.items()}
+        if name == "aal"
+        else networks_in_names(by_code.values())
     )

@@ -53,8 +53,10 @@ def in_toolbox_file(path: Path) -> Centres:
     found = read_variables(path)
     try:
         volumes = as_list(found["DCM"]["xY"] if "DCM" in found else found.get("xY", []))
-        named = [(own["name"], own["xyz"]) for own in volumes] or zip(as_list(found["names"]), as_list(found["xyz"]))
+        named = [(volume["name"], volume["xyz"]) for volume in volumes] or zip(
+            as_list(found["names"]), as_list(found["xyz"])
+        )
         points = {str(name): np.asarray(point, dtype=float).ravel() for name, point in named}
     except (KeyError, TypeError, ValueError):
         return {}
-    return {name: (own[0], own[1], own[2]) for name, own in points.items() if len(own) == 3 and np.isfinite(own).all()}
+    return {name: (xyz[0], xyz[1], xyz[2]) for name, xyz in points.items() if len(xyz) == 3 and np.isfinite(xyz).all()}

@@ -51,8 +51,8 @@ class Extraction:
         points = np.full((len(table), 3), np.nan)
         for point, region in zip(points, self.regions):
             if self.grid and not region.missing:
-                own = centre(np.array(np.unravel_index(region.indices, self.grid.shape)), self.grid.affine)
-                point[:] = converted(own, None if space == "native" else space, "mni")
+                in_space = centre(np.array(np.unravel_index(region.indices, self.grid.shape)), self.grid.affine)
+                point[:] = converted(in_space, None if space == "native" else space, "mni")
         return table.assign(**dict(zip("xyz", points.round(1).T)))
 
 

@@ -125,13 +125,13 @@ def extract_surface(paths: Sequence[str], parcellation: Parcellation) -> Extract
         columns = sheet.places.columns_in(scan.places, sheet.path, scan.path)
         named = [(label, name) for label, name in sheet.names.items() if region_key(name) not in excluded]
         parcels += [(name, columns[sheet.labels == label], least) for label, name in named]
-    members = [*(own[own >= 0] for _, own, _ in parcels), np.arange(scan.places.size)]
+    members = [*(vertices[vertices >= 0] for _, vertices, _ in parcels), np.arange(scan.places.size)]
     means, usable = _means(scan, members)
     found = []
-    for (name, columns, least), own in zip(parcels, members):
-        coverage = usable[own].sum() / max(len(columns), 1)
+    for (name, columns, least), vertices in zip(parcels, members):
+        coverage = usable[vertices].sum() / max(len(columns), 1)
         missing = f"only {coverage:.0%} of it has a signal in the scan" * bool(coverage < least or not coverage)
-        found.append(Voxels(name, own[usable[own]], float(coverage), missing))
+        found.append(Voxels(name, vertices[usable[vertices]], float(coverage), missing))
     means[:, [place for place, region in enumerate(found) if region.missing]] = np.nan
     series = pd.DataFrame(means[:, :-1], columns=[region.name for region in found])
     return Extraction(series, pd.DataFrame({"global_signal": means[:, -1]}), found)

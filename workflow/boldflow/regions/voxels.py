@@ -92,8 +92,8 @@ def define_regions(parcellation: Parcellation, grid: VoxelGrid, brain: Array) ->
     for region in parcellation.regions:
         active = brain
         if region.contrast:
-            p, own = read_volume(parcellation.p_maps[region.contrast])
-            active = brain & resampled(p < region.p, own, grid).astype(bool)
+            p, map_grid = read_volume(parcellation.p_maps[region.contrast])
+            active = brain & resampled(p < region.p, map_grid, grid).astype(bool)
         for name, indices, in_view in _shapes(region, parcellation, grid):
             coverage = in_view * float(brain[indices].mean()) if len(indices) else 0.0
             voxels = Voxels(name, indices[active[indices]], coverage)
@@ -120,11 +120,11 @@ def _shapes(region: Region, parcellation: Parcellation, grid: VoxelGrid) -> Iter
     elif region.atlas is None and region.mask is None:
         yield str(region.name), np.arange(grid.size), 1.0
     else:
-        labels, own, names = labelled(region, parcellation.label_format)
+        labels, label_grid, names = labelled(region, parcellation.label_format)
         filled_in = np.argwhere(labels)
         values = labels[tuple(filled_in.T)]
-        in_view = grid.nearest(nibabel.affines.apply_affine(own.affine, filled_in))[1]
-        here = resampled(labels, own, grid) if in_view.any() else np.zeros(grid.size)
+        in_view = grid.nearest(nibabel.affines.apply_affine(label_grid.affine, filled_in))[1]
+        here = resampled(labels, label_grid, grid) if in_view.any() else np.zeros(grid.size)
         for label, name in names.items():
             share = in_view[values == label]
             yield name, np.flatnonzero(here == label), float(share.mean()) if len(share) else 0.0

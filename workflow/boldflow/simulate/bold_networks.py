@@ -40,16 +40,16 @@ def cohort(recipe: Recipe, rng: np.random.Generator) -> tuple[list[Array], Array
     sources, targets = rng.permutation(n)[rng.permutation(np.transpose(np.triu_indices(n, 1)))[: recipe.links].T]
     links[sources, targets] = True
 
-    own = 1 / (1 + turn * recipe.neural_s)
-    passed = (recipe.strength * own * np.exp(-turn * recipe.conduction_s))[..., None] * links.T
+    neural_response = 1 / (1 + turn * recipe.neural_s)
+    passed = (recipe.strength * neural_response * np.exp(-turn * recipe.conduction_s))[..., None] * links.T
     loadings = recipe.shared * (1 + recipe.shared_spread * rng.uniform(-1, 1, (n, recipe.shared_inputs)))
     slow = np.sqrt(1 + recipe.slow_s / 2) / (1 + turn * recipe.slow_s)
     inputs = np.concatenate([slow[..., None] * loadings, np.broadcast_to(np.eye(n), passed.shape)], axis=2)
     shapes = rng.choice(list(SHAPES), n) if recipe.unequal_shapes else ["the same"] * n
     taps = np.transpose([response(0, shape) for shape in shapes])
     vessels = np.exp(-turn * STEP * np.arange(len(taps))) @ taps * np.exp(-turn * rng.normal(0, recipe.delay_sd, n))
-    unlinked = np.sqrt(np.mean(np.sum(np.abs((own * vessels)[..., None] * inputs) ** 2, axis=2)))
-    transfer = (own * vessels / unlinked)[..., None] * np.linalg.solve(np.eye(n) - passed, inputs)
+    unlinked = np.sqrt(np.mean(np.sum(np.abs((neural_response * vessels)[..., None] * inputs) ** 2, axis=2)))
+    transfer = (neural_response * vessels / unlinked)[..., None] * np.linalg.solve(np.eye(n) - passed, inputs)
     noise = recipe.noise * (1 + recipe.noise_spread * rng.uniform(-1, 1, n))
 
     runs = []

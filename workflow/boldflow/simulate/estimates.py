@@ -56,4 +56,8 @@ def spread_effect(rng: np.random.Generator, d: float) -> tuple[pd.DataFrame, pd.
     group = np.repeat(["patient", "control"], 20)
     planted = np.outer(group == "patient", (networks[first] == "A") & (networks[second] == "B"))
     effects = rng.standard_normal(planted.shape) + d * planted
-    return estimates_table(effects), participants_table(group=group), {f"r{n}": own for n, own in enumerate(networks)}
+    return (
+        estimates_table(effects),
+        participants_table(group=group),
+        {f"r{n}": network for n, network in enumerate(networks)},
+    )

@@ -24,10 +24,10 @@ def cohort(rng: np.random.Generator) -> Array:
     responses = neural.balloon(drive, rng.lognormal(0, 0.15, SUBJECTS))[:: round(TR / neural.STEP)].T
     places = np.indices((SIDE, SIDE)).reshape(2, -1).T
     maps = np.zeros((SUBJECTS, SIDE**2))
-    for own in maps:
+    for subject_map in maps:
         for *centre, height in AREAS:
             distance = np.linalg.norm(places - centre - rng.normal(0, 0.5, 2), axis=1)
-            own += 2 * height * rng.lognormal(0, 0.25) * np.exp(-((distance / WIDTH) ** 2) / 2)
+            subject_map += 2 * height * rng.lognormal(0, 0.25) * np.exp(-((distance / WIDTH) ** 2) / 2)
     shape = (SUBJECTS, RUNS, VOLUMES, SIDE**2)
     noise = lfilter([NOISE * np.sqrt(1 - PERSISTENCE**2)], [1, -PERSISTENCE], rng.standard_normal(shape), axis=2)
     spikes = SPIKE_SIZE * rng.standard_normal(shape) * (rng.random(shape) < SPIKES)

@@ -48,13 +48,16 @@ def region_signals(cohort: Cohort, condition: str, types: list[str], transit: Ar
 def region_series(cohort: Cohort, condition: str, rng: np.random.Generator) -> list[tuple[Array, list[str]]]:
     """Each subject's regional means and block types, without the images between: a quick way to many cohorts."""
     types = [design.block_types(rng) for _ in range(cohort.subjects)]
-    networks = [_network(cohort, condition, own, rng) for own in types]
+    networks = [_network(cohort, condition, block_types, rng) for block_types in types]
     weights, delays, drives = zip(*networks)
     transit = np.concatenate([_transit(rng) for _ in networks])
     bold = _bold(block_diag(*weights), block_diag(*delays), np.hstack(drives), transit)
     voxels = 4 / 3 * np.pi * (ACTIVE_MM / cohort.voxel_mm) ** 3
     noisy = bold + VOXEL_NOISE / np.sqrt(voxels) * rng.standard_normal(bold.shape)
-    series = [own + GLOBAL_NOISE * autoregression(len(own), 0.6, rng)[:, None] for own in np.hsplit(noisy, len(types))]
+    series = [
+        person + GLOBAL_NOISE * autoregression(len(person), 0.6, rng)[:, None]
+        for person in np.hsplit(noisy, len(types))
+    ]
     return list(zip(series, types))
 
 
@@ -73,8 +76,8 @@ def _network(cohort: Cohort, condition: str, types: list[str], rng: np.random.Ge
             pair = TASK_REGIONS.index(link.source), TASK_REGIONS.index(link.target)
             weights[pair], delays[pair] = link.strength * rng.lognormal(0, 0.15), link.delay_s
     shared = np.repeat(rng.standard_normal((steps + LEAD_IN, 3)), 2, axis=1)
-    own = rng.standard_normal((steps + LEAD_IN, 6))
-    drive = NEURAL_NOISE * (np.sqrt(SHARED_BY_HOMOLOGUES) * shared + np.sqrt(1 - SHARED_BY_HOMOLOGUES) * own)
+    private = rng.standard_normal((steps + LEAD_IN, 6))
+    drive = NEURAL_NOISE * (np.sqrt(SHARED_BY_HOMOLOGUES) * shared + np.sqrt(1 - SHARED_BY_HOMOLOGUES) * private)
     if condition == "task":
         scenes = [block for block, kind in zip(design.BLOCKS, types) if kind == "scenes"]
         presses = [(onset + 0.5, 1.0) for onset, _ in design.BLOCKS]

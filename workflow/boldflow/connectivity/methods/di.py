@@ -77,8 +77,8 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     net, p = np.zeros(wanted.shape), np.ones(wanted.shape)
     for values, pairs, squares in ((signals.standardised, wanted & ~curved, False), (scores, curved, True)):
         if pairs.any():
-            own_net, own_p = _tested(values, signals, pairs, squares, rows, options, deepcopy(rng))
-            net[pairs], p[pairs] = own_net[pairs], own_p[pairs]
+            tested_net, tested_p = _tested(values, signals, pairs, squares, rows, options, deepcopy(rng))
+            net[pairs], p[pairs] = tested_net[pairs], tested_p[pairs]
     p[curved] = np.minimum(2 * p[curved], 1)  # such a pair had two chances
 
     return Estimates(

@@ -116,10 +116,14 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     """
     rows = signals.require(LEAST_ROWS, options.depth, f"di_kt with depth={options.depth}")
     shared = options.bins == "shared"
-    own = [] if shared else [equal_width_symbols(series, series.std()) for series in signals.standardised.T]
+    by_region = [] if shared else [equal_width_symbols(series, series.std()) for series in signals.standardised.T]
     flow, same_time, means = blank(signals.regions), blank(signals.regions), _MeanTerms(rows, options.depth)
     for a, b in progress(unordered(wanted).tolist(), "di_kt pairs"):
-        x, y = _pair_symbols(signals.values[:, a], signals.values[:, b], "shared") if shared else (own[a], own[b])
+        x, y = (
+            _pair_symbols(signals.values[:, a], signals.values[:, b], "shared")
+            if shared
+            else (by_region[a], by_region[b])
+        )
         flow[a, b], flow[b, a], same_time[a, b] = means(x, y, *([None] * 2 if shared else [a, b]))
     same_time = np.fmax(same_time, same_time.T)
 

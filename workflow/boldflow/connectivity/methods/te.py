@@ -90,14 +90,14 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     )
 
 
-def _transfer(source_pasts: Array, own_past: Array, present: Array, alphabet: int, lags: int) -> Array:
-    """H(present | own past) − H(present | both pasts) in bits, for each row of `source_pasts`."""
+def _transfer(source_pasts: Array, target_past: Array, present: Array, alphabet: int, lags: int) -> Array:
+    """H(present | target's past) − H(present | both pasts) in bits, for each row of `source_pasts`."""
     count, rows = source_pasts.shape
     pasts = alphabet**lags
-    cell = (present * pasts + own_past) * pasts + source_pasts
+    cell = (present * pasts + target_past) * pasts + source_pasts
     joint = np.bincount((cell * count + np.arange(count)[:, None]).ravel(), minlength=alphabet * pasts**2 * count)
     joint = joint.reshape(alphabet, pasts, pasts, count)
     n_log_n = np.arange(rows + 1) * np.log2(np.maximum(np.arange(rows + 1), 1))
-    own = joint[..., 0].sum(axis=2)
+    without_source = joint[..., 0].sum(axis=2)
     both = n_log_n[joint].sum(axis=(0, 1, 2)) - n_log_n[joint.sum(axis=0)].sum(axis=(0, 1))
-    return (both - n_log_n[own].sum() + n_log_n[own.sum(axis=0)].sum()) / rows
+    return (both - n_log_n[without_source].sum() + n_log_n[without_source.sum(axis=0)].sum()) / rows

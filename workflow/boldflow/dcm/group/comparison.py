@@ -32,17 +32,18 @@ def compare(fits: Mapping[str, Any]) -> pd.DataFrame:
     ----------
     Stephan KE, Penny WD, Daunizeau J, Moran RJ, Friston KJ (2009). NeuroImage 46, 1004–1017.
     """
-    models = {name: [own] if isinstance(own, Fit) else list(own) for name, own in fits.items()}
-    if len({len(own) for own in models.values()}) != 1 or not all(models.values()):
+    models = {name: [of_model] if isinstance(of_model, Fit) else list(of_model) for name, of_model in fits.items()}
+    if len({len(of_model) for of_model in models.values()}) != 1 or not all(models.values()):
         raise InputError("compare needs at least one model, and each model fitted to the same subjects")
-    for number, own in enumerate(zip(*models.values()), 1):
+    for number, of_subject in enumerate(zip(*models.values()), 1):
         if not all(
-            fit.observed.index.equals(own[0].observed.index) and {*fit.observed} == {*own[0].observed} for fit in own
+            fit.observed.index.equals(of_subject[0].observed.index) and {*fit.observed} == {*of_subject[0].observed}
+            for fit in of_subject
         ):
             raise InputError(
                 f"the fits of subject {number} are not of the same data, so their evidence cannot be compared"
             )
-    energies = np.array([[fit.free_energy for fit in own] for own in models.values()])
+    energies = np.array([[fit.free_energy for fit in of_model] for of_model in models.values()])
     counts = np.ones(len(models))
     for _ in range(200):
         counts = 1 + softmax(energies + digamma(counts)[:, None], axis=0).sum(axis=1)

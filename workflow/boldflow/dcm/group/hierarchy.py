@@ -58,11 +58,11 @@ class Evidence(NamedTuple):
 
     def seen_from_group(self, between: Array) -> tuple[Array, Array, Array]:
         """The covariance of each subject's parameters, and the precision and pull that are left for their mean."""
-        own = np.linalg.inv(self.precision + np.diag(between))
+        within = np.linalg.inv(self.precision + np.diag(between))
         return (
-            own,
-            np.diag(between) - between[:, None] * own * between,
-            between * np.einsum("sab,sb->sa", own, self.pull),
+            within,
+            np.diag(between) - between[:, None] * within * between,
+            between * np.einsum("sab,sb->sa", within, self.pull),
         )
 
 
@@ -83,7 +83,7 @@ def fit_group(evidence: Evidence, design: Array) -> GroupFit:
 
     def given(logs: Array) -> tuple[float, Array, GroupFit]:
         between = BETWEEN_SUBJECTS / evidence.variances * (np.exp(-8) + np.exp(logs))
-        own, precision, pull = evidence.seen_from_group(between)
+        within, precision, pull = evidence.seen_from_group(between)
         joint = (pairs.T @ precision.reshape(subjects, -1)).reshape(columns, columns, count, count)
         covariance, log_determinant = inverse(
             joint.transpose(0, 2, 1, 3).reshape(len(mean), -1) + np.diag(1 / variances)
@@ -92,18 +92,18 @@ def fit_group(evidence: Evidence, design: Array) -> GroupFit:
         effects = covariance @ total
         twice = (
             subjects * np.log(between).sum()
-            + np.linalg.slogdet(own)[1].sum()
-            + np.einsum("sa,sab,sb->", evidence.pull, own, evidence.pull)
+            + np.linalg.slogdet(within)[1].sum()
+            + np.einsum("sa,sab,sb->", evidence.pull, within, evidence.pull)
             + total @ effects
             - log_determinant
             - LOG_VARIANCE_PRECISION * logs @ logs
         )
         # The expected square of each subject's departure from the group's prediction.
         expected = design @ effects.reshape(columns, count)
-        departure = np.einsum("sab,sb->sa", own, evidence.pull + between * expected) - expected
+        departure = np.einsum("sab,sb->sa", within, evidence.pull + between * expected) - expected
         blocks = covariance.reshape(columns, count, columns, count).transpose(0, 2, 1, 3).reshape(columns**2, -1)
-        shrink = own * between - np.eye(count)
-        spread = ((shrink @ (pairs @ blocks).reshape(own.shape)) * shrink).sum(axis=2) + np.einsum("saa->sa", own)
+        shrink = within * between - np.eye(count)
+        spread = ((shrink @ (pairs @ blocks).reshape(within.shape)) * shrink).sum(axis=2) + np.einsum("saa->sa", within)
         slope = (subjects / between - (departure**2 + spread).sum(axis=0)) / 2
         gradient = slope * BETWEEN_SUBJECTS / evidence.variances * np.exp(logs) - LOG_VARIANCE_PRECISION * logs
         return (

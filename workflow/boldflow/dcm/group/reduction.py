@@ -61,7 +61,7 @@ def greedy_search(prior: Gaussian, posterior: Gaussian) -> tuple[Array, Array, A
         if len(pruned) <= TRIED_TOGETHER or gain_without(prior, posterior, pruned) <= 0:
             tried = dispensable[:TRIED_TOGETHER]
             absent = np.array(list(product([False, True], repeat=len(tried))), dtype=bool)
-            gains = np.array([gain_without(prior, posterior, tried[own]) for own in absent])
+            gains = np.array([gain_without(prior, posterior, tried[lacking]) for lacking in absent])
             pruned = tried[absent[np.argmax(gains)]]
             if not len(pruned) or len(left) <= TRIED_TOGETHER:
                 break
@@ -72,8 +72,8 @@ def greedy_search(prior: Gaussian, posterior: Gaussian) -> tuple[Array, Array, A
     probability[left] = presence(prior, posterior)
     probability[left[tried]] = np.minimum(softmax(gains) @ ~absent, 1)
     near = gains > gains.max() - WINDOW
-    for weight, own in zip(softmax(gains[near]), absent[near]):
-        reduced = given_zeros(posterior, tried[own])
+    for weight, lacking in zip(softmax(gains[near]), absent[near]):
+        reduced = given_zeros(posterior, tried[lacking])
         mean[left] += weight * reduced.mean
         square[left] += weight * (reduced.mean**2 + reduced.sd**2)
     return mean, np.sqrt(np.maximum(square - mean**2, 0)), probability

@@ -28,9 +28,9 @@ def periodogram(signals: Signals, band: tuple[float, float] | None = None) -> Pe
     hz: list[Array] = [np.empty(0)]
     values, coefficients = signals.values / signals.values.std(), []
     for span in (span for span in signals.stretches if span.stop - span.start >= SHORTEST_STRETCH):
-        own = np.fft.rfftfreq(span.stop - span.start, signals.tr)
-        used = (own >= low) & (own <= high)
-        hz.append(own[used])
+        frequencies = np.fft.rfftfreq(span.stop - span.start, signals.tr)
+        used = (frequencies >= low) & (frequencies <= high)
+        hz.append(frequencies[used])
         coefficients.append(np.fft.rfft(values[span], axis=0, norm="ortho")[used])
     if len(every := np.concatenate(hz)) < LEAST_FREQUENCIES:
         least = int(LEAST_FREQUENCIES / signals.tr / max(high - low, 1e-4)) + 1
@@ -43,7 +43,7 @@ def periodogram(signals: Signals, band: tuple[float, float] | None = None) -> Pe
         np.vstack(coefficients),
     )
     return Periodogram(
-        np.array([every[own].mean() for own in bands]),
-        np.array([len(own) for own in bands]),
-        np.array([joined[own].T @ joined[own].conj() / len(own) for own in bands]),
+        np.array([every[members].mean() for members in bands]),
+        np.array([len(members) for members in bands]),
+        np.array([joined[members].T @ joined[members].conj() / len(members) for members in bands]),
     )

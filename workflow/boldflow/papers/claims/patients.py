@@ -22,18 +22,21 @@ THESIS = "regularized_lda_boost"
 )
 def _mi_in_patients(table: pd.DataFrame, context: Context) -> Iterator[Outcome]:
     rows = table[table.source.isin(["PCC", "SFG"]) & table.target.isin(["PCC", "SFG"])].dropna(subset="value")
-    for reading, own in rows.groupby("reading", sort=False) if "reading" in rows else [("mi", rows)]:
-        patients, controls = own.value[own.group == "AD"], own.value[own.group == context["reference"]]
+    for reading, of_reading in rows.groupby("reading", sort=False) if "reading" in rows else [("mi", rows)]:
+        patients, controls = (
+            of_reading.value[of_reading.group == "AD"],
+            of_reading.value[of_reading.group == context["reference"]],
+        )
         if min(len(patients), len(controls)) > 1:
             drop, p = 1 - patients.median() / controls.median(), stats.ttest_ind(patients, controls).pvalue
             ranks, clear = stats.mannwhitneyu(patients, controls).pvalue, bool(drop > 0 and p < ALPHA)
             words = f"median {abs(drop):.1%} {'lower' if drop > 0 else 'higher'}; p = {p:.2g} (rank test {ranks:.2g})"
             figures = {"the median falls by {:.1%}": drop, "p < 0.05 in {:.0%}": clear}
-            yield Outcome(reading, words, drop > 0 if "scenario" in own else clear, figures=figures)
+            yield Outcome(reading, words, drop > 0 if "scenario" in of_reading else clear, figures=figures)
 
 
 def _by_reading(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    rows = table[table.features == table.features.iloc[0]].assign(right=lambda own: own.group == own.predicted)
+    rows = table[table.features == table.features.iloc[0]].assign(right=lambda people: people.group == people.predicted)
     if {"AD", "MCI"} < set(rows.group):
         yield from rows.groupby("reading", sort=False) if "reading" in rows else [("the study's trees", rows)]
 
@@ -56,8 +59,8 @@ for _name, _accuracy in _PUBLISHED.items():
     )
     def _accuracies(table: pd.DataFrame, context: Context, name: str = _name) -> Iterator[Outcome]:
         for reading, rows in _by_reading(table):
-            own = rows[rows.classifier == name]
-            accuracy, chance = own.right.mean(), own.group.value_counts(normalize=True).max()
+            classified = rows[rows.classifier == name]
+            accuracy, chance = classified.right.mean(), classified.group.value_counts(normalize=True).max()
             holds = accuracy > chance and accuracy >= _PUBLISHED[name] - 0.05
             yield Outcome(reading, f"{accuracy:.0%}; chance {chance:.0%}", holds, figures={"accuracy {:.0%}": accuracy})
 

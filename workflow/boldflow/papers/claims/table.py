@@ -33,16 +33,17 @@ def claims_table(
     for claim in sorted(CLAIMS, key=lambda claim: order.index(claim.figure)):
         table, context = tables.get(claim.figure, pd.DataFrame()), contexts.get(claim.figure, {})
         once = list(_on_one_table(claim, table, context)) if len(table) else []
-        repeated = [row for own in cohorts for row in _over_cohorts(claim, own[own.figure == claim.figure])]
+        repeated = [row for cohort in cohorts for row in _over_cohorts(claim, cohort[cohort.figure == claim.figure])]
         # Real scans come before synthetic cohorts, and many of those before one.
-        own = once + repeated if not context.get("synthetic", True) else repeated + once
-        if own:
-            readings = [claim.reading or context.get("reading", PRINTED), own[0]["reading"]]
-            fitting = next(found for name in readings if (found := [row for row in own if row["reading"] == name]))
+        trials = once + repeated if not context.get("synthetic", True) else repeated + once
+        if trials:
+            readings = [claim.reading or context.get("reading", PRINTED), trials[0]["reading"]]
+            fitting = next(found for name in readings if (found := [row for row in trials if row["reading"] == name]))
             deciding = next((row for row in fitting if row["outcome"] != UNTESTABLE), fitting[0])
             about = {"figure": claim.figure, "claim": claim.claim, "published": claim.published, "rule": claim.rule}
             rows += [
-                about | row | {"counts": int(row is deciding)} for row in sorted(own, key=lambda r: r is not deciding)
+                about | row | {"counts": int(row is deciding)}
+                for row in sorted(trials, key=lambda r: r is not deciding)
             ]
     return pd.DataFrame(rows, columns=COLUMNS)
 
@@ -58,8 +59,10 @@ def _on_one_table(claim: Claim, table: pd.DataFrame, context: Context) -> Iterat
 
 def _over_cohorts(claim: Claim, table: pd.DataFrame) -> Iterator[Row]:
     found: dict[str, list[Outcome]] = defaultdict(list)
-    for _, own in table.dropna(axis=1, how="all").groupby("draw") if len(table) else ():
-        for outcome in claim.decide(own.drop(columns=["draw", "kind"]), {"reference": "control", "synthetic": True}):
+    for _, of_draw in table.dropna(axis=1, how="all").groupby("draw") if len(table) else ():
+        for outcome in claim.decide(
+            of_draw.drop(columns=["draw", "kind"]), {"reference": "control", "synthetic": True}
+        ):
             found[outcome.reading].append(outcome)
     for reading, outcomes in found.items():
         share = _share((sum(bool(outcome.holds) for outcome in outcomes), len(outcomes)))
