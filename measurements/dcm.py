@@ -26,6 +26,8 @@ from boldflow.signal.hrf import sampled_response
 
 DATA = Path(os.environ.get("BOLDFLOW_DATA", "data"))
 DRAWS = 150
+Z_90 = 1.645  # the half-width of a 90% interval, in SDs
+SUBJECTS = range(1, 61)  # of laterality
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, float]:
@@ -64,7 +66,7 @@ def subjects() -> None:
 
 def group() -> None:
     design, spm = laterality_design(DATA / "laterality"), reference("peb").set_index(["term", *KEYS])
-    fits = [laterality_model(DATA / "laterality", subject).fit(like_spm=True) for subject in range(1, 61)]
+    fits = [laterality_model(DATA / "laterality", subject).fit(like_spm=True) for subject in SUBJECTS]
     warnings.simplefilter("ignore", boldflow.InputWarning)
     full, searched = (dcm.peb(fits, design, ["B"], search).set_index(["term", *KEYS]) for search in (False, True))
     print(f"unreduced: r = {full['mean'].corr(spm['mean']):.4f} with SPM's")
@@ -75,7 +77,7 @@ def group() -> None:
 def shuffled() -> None:
     """Covariates that are dealt to the wrong people have no effect, so each one found is false."""
     design, rng, rows = laterality_design(DATA / "laterality"), np.random.default_rng(0), []
-    fits = [laterality_model(DATA / "laterality", subject).fit() for subject in range(1, 61)]
+    fits = [laterality_model(DATA / "laterality", subject).fit() for subject in SUBJECTS]
     for _ in range(DRAWS):
         effects = dcm.peb(fits, design.iloc[rng.permutation(len(design))], ["B"])
         rules = {"probability": effects.probability > CLEAR, "p_fwe": effects.p_fwe <= CONFIRMED}
@@ -94,7 +96,7 @@ def planted_parameters() -> None:
             for way, fit in {"default": fits[name], "like_spm": rival(name, series).fit(True)}.items():
                 both = fit.parameters.merge(truth, on=KEYS)
                 error = (both.mean_x - both.mean_y).abs()
-                rows.append(both[["kind"]].assign(way=way, error=error, covered=error < 1.645 * both.sd))
+                rows.append(both[["kind"]].assign(way=way, error=error, covered=error < Z_90 * both.sd))
         table = pd.concat(rows)
         print(f"noise of {noise}%: the true model wins in {np.mean(wins):.0%}; mean error, and 90% intervals' cover")
         print(pd.concat([table, table.assign(kind="all")]).groupby(["way", "kind"]).mean().round(3).to_string())

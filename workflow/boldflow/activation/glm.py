@@ -12,6 +12,8 @@ from boldflow.signal.hrf import response
 from boldflow.signal.task import evoked
 
 OVERSAMPLING = 16
+RESPONSE_SECONDS = 32  # as in SPM and nilearn
+SPARE_VOLUMES = 10
 
 
 class GlmMap(NamedTuple):
@@ -33,14 +35,16 @@ class Glm:
 
         step, shape = run.tr / OVERSAMPLING, self.settings.response
         kernel = (
-            glover_hrf(run.tr, OVERSAMPLING) if shape == "glover" else response(step * np.arange(int(32 / step)), shape)
+            glover_hrf(run.tr, OVERSAMPLING)
+            if shape == "glover"
+            else response(step * np.arange(int(RESPONSE_SECONDS / step)), shape)
         )
         kinds = list(dict.fromkeys(event.trial_type for event in run.events))
         responses = [evoked(run.events, kind, len(run.data), run.tr, kernel, OVERSAMPLING) for kind in kinds]
         nuisance = orthonormal_basis(run.nuisance(self.settings.high_pass_s)[run.kept])
         design = np.column_stack([np.transpose(responses)[run.kept], nuisance])
-        if len(design) < design.shape[1] + 10:
-            raise TooFewVolumes(f"the GLM needs at least {design.shape[1] + 10} volumes; got {len(design)}")
+        if len(design) < design.shape[1] + SPARE_VOLUMES:
+            raise TooFewVolumes(f"the GLM needs at least {design.shape[1] + SPARE_VOLUMES} volumes; got {len(design)}")
         # In percent of each voxel's mean, so that runs weigh alike, unless the data are centred already.
         data = run.data[run.kept].astype(float)
         mean = data.mean(axis=0)

@@ -12,17 +12,20 @@ from boldflow.core.arrays import Array
 from boldflow.group.table import group_test
 from boldflow.signal.cleaning import clean
 from boldflow.simulate.bold_pairs import TR, event_copies, shared_input
+from boldflow.simulate.design import REST_BAND
 
 Draw = Callable[[np.random.Generator], Any]
 _OPTIONS: dict[str, dict[str, Any]] = {"di": {"surrogates": 19}}  # a group test uses `net`, which no surrogate changes
+SHARED = 1.5  # the SD of the common input, over that of the private ones
+CENSORED = 0.15  # a share of the volumes
 
 
 def _filtered(rng: np.random.Generator) -> pd.DataFrame:
-    return clean(shared_input(rng, 1.5, 1.0), TR, band_pass=(0.009, 0.08))
+    return clean(shared_input(rng, SHARED, 1.0), TR, band_pass=REST_BAND)
 
 
 def _censored(rng: np.random.Generator) -> Array:
-    return np.where(rng.random((200, 1)) < 0.15, np.nan, shared_input(rng, 1.5, 1.0))
+    return np.where(rng.random((200, 1)) < CENSORED, np.nan, shared_input(rng, SHARED, 1.0))
 
 
 def _late(shared: float, **options: Any) -> Draw:
@@ -47,8 +50,8 @@ EVENTS: dict[str, Draw] = {"task": lambda rng: [event_copies(rng) for _ in range
 def unequal_shapes(shape: str) -> dict[str, Draw]:
     """No link and no delay. The task's blocks move the shared power to slower frequencies."""
     return {
-        "task": partial(shared_input, shared=1.5, blocks=3, shape=shape),
-        "rest": partial(shared_input, shared=1.5, shape=shape),
+        "task": partial(shared_input, shared=SHARED, blocks=3, shape=shape),
+        "rest": partial(shared_input, shared=SHARED, shape=shape),
     }
 
 

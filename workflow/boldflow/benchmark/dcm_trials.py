@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.model import Model
+from boldflow.dcm.model import LARGEST_RANGE, Model
 from boldflow.dcm.neural.bilinear import A_MEAN, A_VARIANCE
 from boldflow.dcm.results import KEYS
 from boldflow.dcm.runs import TaskRun
@@ -22,6 +22,7 @@ TR, VOLUMES = 2.0, 300
 REGIONS = ["A", "B", "C"]
 CHAIN = [("A", "B"), ("B", "A"), ("B", "C"), ("C", "B")]
 RIVALS = {"forward": ("A", "B"), "backward": ("B", "A"), "self": ("B", "B")}  # what the context modulates
+FIRST_ONSET, BLOCK_SECONDS = 10, 20
 
 
 def laterality_model(folder: Path, subject: int) -> Model:
@@ -47,7 +48,8 @@ def spectral_case(path: Path) -> tuple[Array, Array, Array]:
 
 def rival(name: str, series: Any = None) -> Model:
     """A chain of three regions, with 20 s of stimulus in every 40, and a context in every second block."""
-    blocks = pd.DataFrame({"onset": np.arange(10, VOLUMES * TR, 40), "duration": 20.0, "trial_type": "stimulus"})
+    onsets = np.arange(FIRST_ONSET, VOLUMES * TR, 2 * BLOCK_SECONDS)
+    blocks = pd.DataFrame({"onset": onsets, "duration": float(BLOCK_SECONDS), "trial_type": "stimulus"})
     events = pd.concat([blocks, blocks[::2].assign(trial_type="context")])
     series = pd.DataFrame(np.zeros((VOLUMES, 3)), columns=REGIONS) if series is None else series
     return task_model(
@@ -68,5 +70,5 @@ def planted(name: str, rng: np.random.Generator, noise: float) -> tuple[pd.DataF
         truth = prior[KEYS].assign(mean=rng.normal(prior["mean"], np.sqrt(prior.variance)))
         with np.errstate(all="ignore"):
             series = model.simulate(truth) + noise * rng.standard_normal((VOLUMES, 3))
-            if np.ptp((series - series.mean()).to_numpy()) <= 4:
+            if np.ptp((series - series.mean()).to_numpy()) <= LARGEST_RANGE:
                 return truth, series

@@ -18,6 +18,10 @@ MEMORY_SECONDS = 4.0  # about that of BOLD
 SEARCH_STEP = 0.25  # s
 PAIRS_AT_ONCE = 4096
 _STEP = 0.02  # s, for derivatives
+SHORTEST_KERNEL_SECONDS = 4.0
+LEAST_ROWS, ROWS_ONE_IN = 10, 5  # a lag needs this many volumes, and this share of all
+EDGE_BLUR = 0.75  # Hz, times the window's reach in seconds
+MOST_LEVERAGE = 0.9
 
 
 class Peaks(NamedTuple):
@@ -41,16 +45,16 @@ def _flattened(signals: Signals, tr: float) -> Signals:
 class CrossCorrelation:
     def __init__(self, signals: Signals, tr: float, longest_s: float, highest_hz: float) -> None:
         self.tr, self.longest_s = tr, longest_s
-        least = int(np.ceil((longest_s + max(2 * tr, 4.0)) / tr)) - 1
-        signals.require(10, least + 1, f"lead, in stretches of over {(least + 1) * tr:g} s,")
+        least = int(np.ceil((longest_s + max(2 * tr, SHORTEST_KERNEL_SECONDS)) / tr)) - 1
+        signals.require(LEAST_ROWS, least + 1, f"lead, in stretches of over {(least + 1) * tr:g} s,")
         self.signals = signals = _flattened(signals, tr)
         most = int(np.ceil((longest_s + max(3 * tr, KERNEL_SECONDS)) / tr)) - 1
-        while most > least and len(signals.rows(most)) < max(10, len(signals.values) / 5):
+        while most > least and len(signals.rows(most)) < max(LEAST_ROWS, len(signals.values) / ROWS_ONE_IN):
             most -= 1
         self.lags = np.arange(-most, most + 1)
         self.reach = min((most + 1) * tr - longest_s, max(3 * tr, KERNEL_SECONDS))
         # The window blurs the kernel's edge, which must stay below the Nyquist frequency.
-        self.highest_hz = min(highest_hz, 0.5 / tr - 0.75 / self.reach)
+        self.highest_hz = min(highest_hz, 0.5 / tr - EDGE_BLUR / self.reach)
         self.at_lags = np.stack([self._at_lag(lag) for lag in range(most + 1)], axis=-1)
         autocorrelations = np.einsum("rrk->rk", self.at_lags)[:, np.abs(self.lags)]
         self.variance = np.maximum(autocorrelations @ self._kernel(np.zeros(1))[0], 1e-12)
@@ -117,7 +121,7 @@ class CrossCorrelation:
         cross = self.spectra[first].conj() * self.spectra[second] * np.exp(1j * turn * seconds[:, None])
         # A frequency that sets the peak nearly alone hides its own error, as a point of high leverage does.
         pull = np.maximum(np.sign(top)[:, None] * self.gain * turn**2 * cross.real, 0)
-        leverage = np.minimum(pull / np.maximum(pull.sum(axis=1, keepdims=True), 1e-300), 0.9)
+        leverage = np.minimum(pull / np.maximum(pull.sum(axis=1, keepdims=True), 1e-300), MOST_LEVERAGE)
         scatter = (2 * self.gain * turn * cross.imag) ** 2 / (1 - leverage) / self.count
         total = np.maximum(scatter.sum(axis=1), 1e-100)
         freedom = np.clip(3 * total**2 / np.maximum((scatter**2).sum(axis=1), 1e-200) - 2, 2, len(turn))

@@ -7,6 +7,9 @@ from boldflow.core.arrays import Array
 from boldflow.signal.series import Signals, unit_columns
 from boldflow.stats.fdr import adjust_pairs
 
+SHORTEST_SPECTRUM = 32  # volumes
+FILTERED_POWER = 2e-3  # a share of the mean power
+
 
 def normal_scores(signals: Signals) -> Array:
     """Each run's ranks as standard normal quantiles. Ties share their mean rank."""
@@ -79,10 +82,10 @@ def dependent(scores: Array, signals: Signals, lags: int, wanted: Array, alpha: 
 def band_limited(signals: Signals) -> Array:
     """Regions with next to no power in the top eighth of the spectrum: the mark of a low-pass filter."""
     longest = signals.standardised[max(signals.stretches, key=lambda span: span.stop - span.start)]
-    if len(longest) < 32:
+    if len(longest) < SHORTEST_SPECTRUM:
         return np.zeros(signals.regions, dtype=bool)
     power = np.abs(np.fft.rfft(longest * np.hanning(len(longest))[:, None], axis=0)) ** 2
-    return power[-(len(power) // 8) :].mean(axis=0) < 2e-3 * power.mean(axis=0)
+    return power[-(len(power) // 8) :].mean(axis=0) < FILTERED_POWER * power.mean(axis=0)
 
 
 def either(regions: Array) -> Array:

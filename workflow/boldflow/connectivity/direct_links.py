@@ -15,6 +15,9 @@ LEAST_BEND = 0.25  # saturation alone bends an ordinary link by up to about 0.2
 NOISE_SHARE = 0.2
 REGIONS_AT_ONCE = 128
 POSITIVE_SHARE = 0.9  # of the test's level; most direct links in BOLD are positive
+VOLUMES_PER_PREDICTOR, MOST_PREDICTORS = 8, 30
+MOST_NOISE = 0.7  # a share of the smallest eigenvalue, so that the rest stays positive definite
+EXPLAINED = 1e-8  # a variance that only rounding leaves
 
 
 class Links(NamedTuple):
@@ -84,13 +87,16 @@ def without_echoes(linked: Array, loops: Array, values: Array) -> Array:
 
 def _predictors(correlation: Array, regions: Array, volumes: Array) -> tuple[Array, Array]:
     """Forward selection for each of these regions, by updating a Cholesky factor. Also returns the fitted weights."""
-    targets, most = np.arange(len(regions)), np.clip((np.median(volumes, axis=1) / 8).astype(int), 2, 30)
+    targets, most = (
+        np.arange(len(regions)),
+        np.clip((np.median(volumes, axis=1) / VOLUMES_PER_PREDICTOR).astype(int), 2, MOST_PREDICTORS),
+    )
     chosen, weights = np.zeros(volumes.shape, dtype=bool), np.zeros(volumes.shape)
     variance, covariance = np.ones(volumes.shape), correlation[regions]
     factor, going = np.zeros((len(regions), 0, len(correlation))), np.ones(len(regions), dtype=bool)
     picks = []
     for step in range(most.max()):
-        gain = covariance**2 / np.maximum(variance * variance[targets, regions, None], 1e-300) * (variance > 1e-8)
+        gain = covariance**2 / np.maximum(variance * variance[targets, regions, None], 1e-300) * (variance > EXPLAINED)
         gain[gain > 1 - 1e-9] = gain[targets, regions] = 0  # copies predict nothing
         best = np.argmax(gain * volumes, axis=1)
         going &= (step < most) & ((gain * volumes)[targets, best] >= ENTRY_CHI_SQUARE)
@@ -98,7 +104,7 @@ def _predictors(correlation: Array, regions: Array, volumes: Array) -> tuple[Arr
             break
         chosen[targets[going], best[going]] = True
         row = correlation[best] - np.einsum("rk,rkj->rj", factor[targets, :, best], factor)
-        row *= (going / np.sqrt(np.maximum(variance[targets, best], 1e-8)))[:, None]
+        row *= (going / np.sqrt(np.maximum(variance[targets, best], EXPLAINED)))[:, None]
         variance, covariance = variance - row**2, covariance - row[targets, regions, None] * row
         factor = np.concatenate([factor, row[:, None]], axis=1)
         picks.append((best, going.copy()))
@@ -119,7 +125,7 @@ def _partials(correlation: Array, pairs: Array, held: Array) -> Array:
         members = np.hstack([pairs[np.nonzero(alike)[1]], np.nonzero(held[alike])[1].reshape(alike.sum(), size)])
         variances, axes = np.linalg.eigh(correlation[members[:, :, None], members[:, None]])
         variances = np.maximum(variances, 1e-9)
-        noise = np.minimum(NOISE_SHARE, 0.7 * variances[:, :1]) * np.array([0, 1])[:, None, None]
+        noise = np.minimum(NOISE_SHARE, MOST_NOISE * variances[:, :1]) * np.array([0, 1])[:, None, None]
         precision = axes[:, :2] / (variances - noise)[:, :, None] @ axes[:, :2].swapaxes(1, 2)
         results[:, alike] = -precision[..., 0, 1] / np.sqrt(precision[..., 0, 0] * precision[..., 1, 1])
     return results

@@ -5,6 +5,9 @@ import numpy as np
 from boldflow.core.arrays import Array
 
 LEAST_BANDWIDTH = 0.02  # in standard deviations; tied values would drive the optimum to zero
+SILVERMAN = 1.06  # the normal reference rule (Silverman 1986)
+MOST_STEPS, TOLERANCE = 200, 1e-5  # the latter in the log bandwidth
+LONGEST_STRIDE = 20
 
 
 def log_kernel(points: Array, centres: Array, bandwidths: Array) -> Array:
@@ -40,15 +43,15 @@ def best_bandwidths(points: Array, left_out: Array | None = None) -> Array:
         spread = squares + (weights @ squares - 2 * points * (weights @ points)) / totals
         return np.log(np.maximum(spread.mean(axis=0), floor**2)) / 2, float((top + np.log(totals)).mean())
 
-    current = np.log(1.06 * points.std(axis=0) * count ** (-1 / (4 + dimensions)))
-    for _ in range(200):
+    current = np.log(SILVERMAN * points.std(axis=0) * count ** (-1 / (4 + dimensions)))
+    for _ in range(MOST_STEPS):
         once, _ = improved(current)
         twice, likelihood = improved(once)
         step, bend = once - current, twice - 2 * once + current
-        if np.abs(step).max() < 1e-5:
+        if np.abs(step).max() < TOLERANCE:
             break
         # Extrapolate along the two steps (SQUAREM), unless that lowers the likelihood.
-        stride = np.clip(np.linalg.norm(step) / (np.linalg.norm(bend) + 1e-300), 1, 20)
+        stride = np.clip(np.linalg.norm(step) / (np.linalg.norm(bend) + 1e-300), 1, LONGEST_STRIDE)
         leap, reached = improved(current + np.clip(2 * stride * step + stride**2 * bend, -1, 1))
         current = leap if reached >= likelihood else twice
     return np.exp(twice)

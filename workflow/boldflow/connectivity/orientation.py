@@ -5,6 +5,10 @@ import numpy as np
 from boldflow.core.arrays import Array
 
 _RATIO_POWERS = np.linspace(1, -1, 400)
+RATIO_MARGIN, LEAST_CORRELATION = 0.8, 0.05  # the ratios tried reach a little beyond r and 1/r
+MAD_TO_SD = 1.48  # for normal data
+SPIKE_SDS = 3.5  # the usual limit of a robust z (Iglewicz and Hoaglin 1993)
+MOST_SPIKES = 0.1  # a share of the volumes
 
 
 def standard(values: Array) -> Array:
@@ -62,7 +66,9 @@ def misfit_as_source(x: Array, y: Array, window: int) -> Array:
     product = x * y
     r = product.mean(axis=0)
     terms = np.stack([x * (x * x - 3), x * (product - 2 * r) - y, y * (product - 2 * r) - x], axis=-1)
-    ratios = np.copysign(np.exp(_RATIO_POWERS[:, None] * np.log(0.8 * np.maximum(np.abs(r), 0.05))), r)
+    ratios = np.copysign(
+        np.exp(_RATIO_POWERS[:, None] * np.log(RATIO_MARGIN * np.maximum(np.abs(r), LEAST_CORRELATION))), r
+    )
     means, covariance = terms.mean(axis=0).T, covariance_of_mean(terms, window).T
     first, second = (means[k + 1] - ratios * means[k] for k in (0, 1))
 
@@ -95,8 +101,8 @@ def _median(values: Array) -> Array:
 def skew_comes_from_spikes(values: Array) -> bool:
     """Whether volumes at which most regions jump together, as with head motion, carry over half of the skew."""
     sizes = np.abs(values - _median(values))
-    spikes = _median((sizes / np.maximum(1.48 * _median(sizes), 1e-12)).T) > 3.5
-    if values.shape[1] < 4 or not 0 < spikes.mean() < 0.1:
+    spikes = _median((sizes / np.maximum(MAD_TO_SD * _median(sizes), 1e-12)).T) > SPIKE_SDS
+    if values.shape[1] < 4 or not 0 < spikes.mean() < MOST_SPIKES:
         return False
     return bool(
         np.abs(np.mean(values**3, axis=0)).sum() > 2 * np.abs(np.mean(standard(values[~spikes]) ** 3, axis=0)).sum()

@@ -16,6 +16,7 @@ from boldflow.signal.series import Signals
 
 EXACT = 1e-12  # a share of variance that only rounding leaves
 NO_REGIONS = np.empty(0, dtype=int)
+MOST_COEFFICIENTS = 4000
 
 
 class Fit(NamedTuple):
@@ -137,6 +138,8 @@ def model_rows(signals: Signals, lags: int, features: int, given: Array, spare: 
     """The rows to fit, if they leave `spare` degrees of freedom."""
     largest = min(len(given) + 2, signals.regions)
     what = f"{method} with lags={lags}" + (f", given {len(given)} regions," if len(given) else "")
-    if features * largest > 4000:
-        raise InputError(f"{what} would fit {features * largest:,} coefficients at once; the limit is 4,000")
+    if features * largest > MOST_COEFFICIENTS:
+        raise InputError(
+            f"{what} would fit {features * largest:,} coefficients at once; the limit is {MOST_COEFFICIENTS:,}"
+        )
     return signals.require(features * largest + len(signals.runs) + spare, lags, what)

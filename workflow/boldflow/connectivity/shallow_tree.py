@@ -6,6 +6,7 @@ from numba import njit
 from boldflow.core.arrays import Array
 
 MOST_SYMBOLS, MOST_ROWS = 24, 2000  # beyond these the tables outgrow the processor's cache
+_ROOT_HALF_BITS, _MANTISSA_BITS = 0x3FE6A09E667F3BCD, 52  # of √½ as an IEEE 754 double
 
 
 def room_for(rows: int) -> Array:
@@ -78,8 +79,8 @@ def _sum_p_log_p(p: Array, weights: Array) -> float:
     """Σ weight · p ln p. The series for the logarithm is exact to rounding, and unlike the system's runs on vectors."""
     bits, total = p.view(np.int64), 0.0
     for k in range(len(p)):
-        exponent = (bits[k] - 0x3FE6A09E667F3BCD) >> 52  # so that the rest lies within a factor of √2 of 1
-        rest = np.int64(bits[k] - (exponent << 52)).view(np.float64)
+        exponent = (bits[k] - _ROOT_HALF_BITS) >> _MANTISSA_BITS  # so that the rest lies within a factor of √2 of 1
+        rest = np.int64(bits[k] - (exponent << _MANTISSA_BITS)).view(np.float64)
         s = (rest - 1) / (rest + 1)
         series = 0.0
         for odd in (19, 17, 15, 13, 11, 9, 7, 5, 3, 1):

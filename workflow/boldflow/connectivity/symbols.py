@@ -6,6 +6,7 @@ from boldflow.core.arrays import Array
 
 ALREADY_SYMBOLS = 8
 EDGE = 1e-9  # so that rounding, as after an offset, moves no value across a bin's edge
+SCOTT = 3.49  # a histogram's bin width, in SDs times n^(−1/3) (Scott 1979)
 
 
 def equal_count_symbols(values: Array, bins: int) -> Array:
@@ -19,7 +20,7 @@ def equal_count_symbols(values: Array, bins: int) -> Array:
 
 def equal_width_symbols(series: Array, spread: float) -> Array:
     """Scott's width, 3.49 σ n^(-1/3), from the series' minimum up."""
-    return _dense(np.floor((series - series.min()) / (3.49 * spread * len(series) ** (-1 / 3)) + EDGE))
+    return _dense(np.floor((series - series.min()) / (SCOTT * spread * len(series) ** (-1 / 3)) + EDGE))
 
 
 def _dense(labels: Array) -> Array:

@@ -19,6 +19,8 @@ from boldflow.dcm.spectral import DELAY_SD, fit_periodogram
 from boldflow.signal.series import Signals
 from boldflow.signal.tables import as_numbers, as_regressors, as_table, each_run, has_several_runs
 
+TR_ROUNDING = 1e-6  # s
+
 
 def task_model(
     series: Any,
@@ -82,7 +84,7 @@ def task_model(
 
 def sampling_delays(given: Any, tr: float, regions: int) -> Array:
     delays = np.atleast_1d(np.asarray(tr / 2 if given is None else given, dtype=float))
-    if delays.shape not in ((1,), (regions,)) or not np.all((delays >= 0) & (delays <= tr + 1e-6)):
+    if delays.shape not in ((1,), (regions,)) or not np.all((delays >= 0) & (delays <= tr + TR_ROUNDING)):
         raise InputError(f"delay_s needs one value, or one for each region, from 0 to the TR of {tr:g} s; got {given}")
     return np.broadcast_to(delays, regions)
 

@@ -6,6 +6,9 @@ from scipy import linalg
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError
 
+WORST_CONDITION = 1e6  # of the eigenvectors
+LEAST_NOISE = 1e-12  # a variance
+
 
 def to_discrete(rates: Array, input_rates: Array, tr: float) -> tuple[Array, Array]:
     """Sample a continuous model dx/dt = Ãx + B̃u once a volume.
@@ -66,7 +69,7 @@ def to_continuous(coupling: Array, input_weights: Array, tr: float) -> tuple[Arr
     roots, modes = np.linalg.eig(coupling)
     if np.any((roots.imag == 0) & (roots.real <= 0)):
         raise InputError("A has an eigenvalue of zero or below, so no continuous-time model gives it")
-    sound = np.linalg.cond(modes) < 1e6
+    sound = np.linalg.cond(modes) < WORST_CONDITION
     rates = (modes * np.log(roots + 0j) @ np.linalg.inv(modes) if sound else linalg.logm(coupling)).real / tr
     if not np.size(input_weights):
         return rates, np.asarray(input_weights, dtype=float)
@@ -80,7 +83,7 @@ def implied_information(coupling: Array, state_noise: Array) -> Array:
     n = len(coupling)
     paired = (coupling[:, None, :, None] * coupling[:, None]).reshape(n * n, -1)
     power = np.linalg.solve(np.eye(n * n) - paired, state_noise.ravel())[:: n + 1]
-    return 0.5 * np.log2(1 + coupling.T**2 * power[:, None] / np.maximum(np.diag(state_noise), 1e-12))
+    return 0.5 * np.log2(1 + coupling.T**2 * power[:, None] / np.maximum(np.diag(state_noise), LEAST_NOISE))
 
 
 def exact_information(coupling: Array, state_noise: Array) -> Array:
@@ -89,7 +92,7 @@ def exact_information(coupling: Array, state_noise: Array) -> Array:
     Hiding one state leaves a scalar Kalman filter, whose steady error is the root of a quadratic.
     """
     regions = len(coupling)
-    noise = state_noise + 1e-12 * np.eye(regions)
+    noise = state_noise + LEAST_NOISE * np.eye(regions)
     bits = np.zeros((regions, regions))
     for source in range(regions):
         others = np.arange(regions) != source

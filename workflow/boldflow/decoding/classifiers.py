@@ -14,6 +14,9 @@ from boldflow.core.arrays import Array
 from boldflow.decoding import discriminant
 from boldflow.decoding.boosting import boost
 
+RIDGE_PENALTIES = np.logspace(-2, 2, 9)  # for each feature
+LEAST_SPREAD = 1e-3  # within classes, as a share of the whole SD
+
 
 class _Classifier(ClassifierMixin, BaseEstimator):
     """Validates; subclasses fit and predict whole-number codes."""
@@ -82,7 +85,7 @@ class _OneAxis(_Classifier):
         weights = discriminant.axes(features, codes, np.array([delta]), np.array([ridge]))[0, 0]
         axis = features @ weights
         means = discriminant.class_means(axis[:, None], codes)[0][:, 0]
-        spread = max(np.std(axis - means[codes]), 1e-3 * np.std(axis), 1e-150)
+        spread = max(np.std(axis - means[codes]), LEAST_SPREAD * np.std(axis), 1e-150)
         self.coef_ = weights * (1 if means[-1] >= means[0] else -1) / spread
         self.intercept_ = -features.mean(axis=0) @ self.coef_
         return features @ self.coef_ + self.intercept_
@@ -180,7 +183,7 @@ class RidgeBaseline(_Classifier):
 
     def _fit(self, features: Array, codes: Array) -> None:
         self.scaler_ = StandardScaler().fit(features)
-        penalties = features.shape[1] * np.logspace(-2, 2, 9)
+        penalties = features.shape[1] * RIDGE_PENALTIES
         self.ridge_ = RidgeClassifierCV(penalties, class_weight="balanced").fit(self.scaler_.transform(features), codes)
 
     def _predict(self, features: Array) -> Array:

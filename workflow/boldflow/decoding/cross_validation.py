@@ -17,6 +17,7 @@ from boldflow.decoding.classifiers import CLASSIFIERS, LDABoost
 THESIS = "regularized_lda_boost"
 LEAVE_ONE_OUT_UP_TO = 60
 FOLDS = 10
+TIE = 1e-8  # accuracies this close differ only by rounding
 
 
 @dataclass(frozen=True)
@@ -174,7 +175,7 @@ def permuted_scores(
 
 
 def permutation_p(observed: float, null: list[float]) -> float:
-    return (1 + sum(score >= observed - 1e-8 for score in null)) / (1 + len(null))
+    return (1 + sum(score >= observed - TIE for score in null)) / (1 + len(null))
 
 
 def mcnemar_p(first_right: Array, second_right: Array) -> float:

@@ -13,6 +13,7 @@ from boldflow.io.text import read_text, warn
 _STATISTIC = re.compile(r"((?:NZ)?(?:Mean|Med|Mode|Sigma|Sig|Min|Max|Sum|count|Count|Vol|Voxels|voxels))_(.+)")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 _TIME = re.compile(rf"({_NUMBER})(?:[*x]({_NUMBER})((?:,{_NUMBER})*))?(?::({_NUMBER}))?")
+MOST_BINARY_TIMES = 10  # more entries, all 0 or 1, mark volumes
 
 
 def with_row_labels(path: Path, table: Labelled, header: bool | None) -> Labelled:
@@ -51,7 +52,7 @@ def timing_events(path: Path, text: str, name: str, run: str) -> list[Event]:
     """A row for each run. A time may be married to an amplitude and a duration, as in 12.5*2:4."""
     rows = timing_rows(text)
     words = [word for _, cells in rows for word in cells]
-    if len(words) > 10 and set(words) <= {"0", "1"}:
+    if len(words) > MOST_BINARY_TIMES and set(words) <= {"0", "1"}:
         raise InputError(f"{path}: marks volumes by 0 and 1; make_stim_times.py turns that into times")
     one_column = len(words) == len(rows) and "*" not in words
     if len(rows) > 1 and one_column and run:

@@ -15,6 +15,7 @@ from boldflow.io.text import reading
 
 _CIFTI_EXTENSION = 32
 _KIND = "CIFTI-2 (convert CIFTI-1 with wb_command -file-convert)"
+_NIFTI2_HEADER_BYTES = 540  # the first field of a NIfTI-2 file
 
 
 class Cifti:
@@ -23,7 +24,10 @@ class Cifti:
     def __init__(self, path: Path) -> None:
         self.path = path
         with reading(path, _KIND), path.open("rb") as stream:
-            if 540 not in (int.from_bytes(start := stream.read(4), "little"), int.from_bytes(start, "big")):
+            if _NIFTI2_HEADER_BYTES not in (
+                int.from_bytes(start := stream.read(4), "little"),
+                int.from_bytes(start, "big"),
+            ):
                 raise InputError(f"{path}: not a CIFTI file; give NIfTI volumes as `study.images`")
             stream.seek(0)
             self._header: Any = nibabel.Nifti2Header.from_fileobj(stream, check=False)

@@ -10,6 +10,7 @@ import pandas as pd
 from boldflow.core.arrays import Array
 
 _DROPPED_BITS = 20  # of 52, which leaves 9.6 digits
+CHUNK_VALUES = 2**17
 
 
 def _rounded(values: Array) -> Array:
@@ -28,7 +29,7 @@ def write_compact(table: pd.DataFrame, path: Path) -> None:
             else:
                 values, levels = pd.factorize(column.fillna("").astype(str))
                 file.create_dataset(f"levels/{name}", data=list(levels), dtype=h5py.string_dtype(), track_times=False)
-            chunks = (min(len(values), 2**17),) if len(values) else None
+            chunks = (min(len(values), CHUNK_VALUES),) if len(values) else None
             packing = {"chunks": chunks, "compression": "gzip", "shuffle": True, "fletcher32": True} if chunks else {}
             file.create_dataset(str(name), data=values, track_times=False, **packing)
 

@@ -16,6 +16,7 @@ from boldflow.io.places import LEFT, RIGHT
 from boldflow.io.text import reading
 
 _SIDE_IN_NAME = re.compile(r"(?:^|[._-])(l|r|lh|rh|left|right)(?=[._-])", re.IGNORECASE)
+_ZLIB_OR_GZIP = zlib.MAX_WBITS | 32  # zlib's flag for reading either header
 
 
 def side_of(path: Path, declared: str = "") -> str:
@@ -80,7 +81,7 @@ class Gifti:
         elif encoding == "Base64Binary":
             values = np.frombuffer(base64.b64decode(text), kind)
         elif encoding == "GZipBase64Binary":
-            inflater = zlib.decompressobj(zlib.MAX_WBITS | 32)
+            inflater = zlib.decompressobj(_ZLIB_OR_GZIP)
             values = np.frombuffer(
                 inflater.decompress(base64.b64decode(text), kind.itemsize * (shape[0] * shape[1] + 1)), kind
             )

@@ -23,6 +23,10 @@ COMMENT_MARKS = ("#", "%", "//")
 MISSING = {"", "n/a", "na", "nan", "#n/a", "<na>", "null", "none", "#num!", "#div/0!", "#value!"}
 _COMMA_NUMBERS = re.compile(r"\s*([-+]?\d+(,\d+)?([eE][-+]?\d+)?(\s+|$))+")
 _VOXEL_COUNT = re.compile(r" \[\d+ voxels\]")  # 3dmaskave ends each line so
+SAMPLE_CELLS = 1_000_000
+SAMPLE_CHARACTERS = 2000  # of a line, to find its delimiter
+MOST_QUOTED_LINES = 20
+SHEET_ROWS_SEEN = 50  # to tell whether a sheet is empty
 
 
 class TableFormat(BaseOptions):
@@ -74,7 +78,7 @@ class Grid:
                 blanks = True
                 continue
             self.sample.append(row)
-            if len(self.sample) == SAMPLE_ROWS or (cells := cells + len(row.cells)) > 1_000_000:
+            if len(self.sample) == SAMPLE_ROWS or (cells := cells + len(row.cells)) > SAMPLE_CELLS:
                 break
         else:
             if not blanks:
@@ -129,7 +133,7 @@ def read_grid(path: Path, form: TableFormat) -> Grid:
             # A quoted cell may hold line breaks.
             while line.count('"') % 2 and re.search(f'(^|{re.escape(delimiter)})"[^"]*$', line.replace('""', "")):
                 following = next(remaining, None)
-                if following is None or following[0] > number + 20:
+                if following is None or following[0] > number + MOST_QUOTED_LINES:
                     raise InputError(f"{path}, line {number}: a quotation mark is never closed")
                 line += " " + following[1]
             try:
@@ -157,7 +161,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _delimiter(lines: list[str]) -> str:
     """The first candidate that most lines have outside quotes. Commas come late, as they may be decimal marks."""
-    bare = [re.sub(r'"[^"]*"', "q", line[:2000]).strip(" ") for line in lines]
+    bare = [re.sub(r'"[^"]*"', "q", line[:SAMPLE_CHARACTERS]).strip(" ") for line in lines]
     for candidate in "\t;|,":
         having = [line for line in bare if candidate in line]
         if 2 * len(having) <= len(bare):
@@ -180,7 +184,11 @@ def _workbook(path: Path, sheet: str | None) -> Grid:
             limits.enforce(path, sum(part.file_size for part in archive.infolist()), limits.TABLE_BYTES, "bytes")
         with path.open("rb") as stream:
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-            used = [page for page in book.worksheets if any(map(any, page.iter_rows(max_row=50, values_only=True)))]
+            used = [
+                page
+                for page in book.worksheets
+                if any(map(any, page.iter_rows(max_row=SHEET_ROWS_SEEN, values_only=True)))
+            ]
             if sheet is not None and sheet not in book.sheetnames:
                 raise InputError(f"{path}: " + unknown("sheet", sheet, book.sheetnames))
             if sheet is None and len(used) > 1:

@@ -17,6 +17,7 @@ from boldflow.io.text import GZIP_MARK, chunks, reading
 
 CHUNK_VALUES = 20_000_000
 FEW_TISSUES = 10
+AFFINE_ROUNDING = 1e-3  # mm; headers keep single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class VoxelGrid:
         return (
             isinstance(other, VoxelGrid)
             and self.shape == other.shape
-            and np.allclose(self.affine, other.affine, atol=1e-3)
+            and np.allclose(self.affine, other.affine, atol=AFFINE_ROUNDING)
         )
 
     def __hash__(self) -> int:

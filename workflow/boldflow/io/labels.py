@@ -34,6 +34,8 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
 _BACKGROUND = re.compile(r"(.*\W)?unknown|background.*|.*medial_?wall|\?+|clearlabel|null|unlabell?ed|unassigned|bg")
 COLOUR_COLUMNS = 3
 SETTLE = "give the table an `index` column with the image's own labels"
+HEADER_WITHIN = 10  # lines
+DISTINCT_NAMES = 0.9  # the share of names that must differ
 
 
 class Entry(NamedTuple):
@@ -167,7 +169,9 @@ def _from_lines(path: Path, text: str) -> list[Entry]:
     if not lines:
         return []
     # Whatever stands above a header is a title.
-    headers = (place for place, (n, line) in enumerate(lines[:10]) if _names_its_columns(re.split("[\t;,|]", line)))
+    headers = (
+        place for place, (n, line) in enumerate(lines[:HEADER_WITHIN]) if _names_its_columns(re.split("[\t;,|]", line))
+    )
     lines = lines[next(headers, 0) :]
     colours = [line.split() for _, line in lines[1::2]]
     if len(lines) == 2 * len(colours) and all(
@@ -297,6 +301,8 @@ def _numbered_lines(rows: list[Row]) -> list[Entry]:
     if coded:
         return [Entry(line, name, [int(float(label)), int(code)]) for line, (label, name, code) in rows]
     # 'Area 1' and 'Area 2' end in a number of their own, before the colour's.
-    while after > COLOUR_COLUMNS + 1 and len({entry.name for entry in entries(before, after)}) < 0.9 * len(rows):
+    while after > COLOUR_COLUMNS + 1 and len({entry.name for entry in entries(before, after)}) < DISTINCT_NAMES * len(
+        rows
+    ):
         after -= 1
     return entries(before, after)

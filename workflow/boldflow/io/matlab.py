@@ -19,6 +19,8 @@ from boldflow.io.numbers import Labelled
 from boldflow.io.text import inflated_size, reading
 
 REHEARSAL_SECONDS = 60
+_HEADER_BYTES, _TAG_BYTES, _COMPRESSED = 128, 8, 15  # of the MAT-file format, level 5; the last is miCOMPRESSED
+_PIECE_BYTES = 2**16
 
 
 def read_variables(path: Path) -> dict[str, Any]:
@@ -59,13 +61,13 @@ def _measure(path: Path) -> None:
     """Walk the top-level elements, to learn their unpacked size before anything is unpacked for good."""
     total = 0
     with path.open("rb") as stream:
-        order = "<" if stream.read(128)[-2:] == b"IM" else ">"
-        while len(tag := stream.read(8)) == 8:
+        order = "<" if stream.read(_HEADER_BYTES)[-2:] == b"IM" else ">"
+        while len(tag := stream.read(_TAG_BYTES)) == _TAG_BYTES:
             kind, size = struct.unpack(f"{order}II", tag)
             if size > path.stat().st_size - stream.tell():
                 raise EOFError("a variable runs past the end of the file")
-            pieces = (stream.read(min(2**16, size - done)) for done in range(0, size, 2**16))
-            total += inflated_size(pieces, limits.TABLE_BYTES) if kind == 15 else sum(map(len, pieces))
+            pieces = (stream.read(min(_PIECE_BYTES, size - done)) for done in range(0, size, _PIECE_BYTES))
+            total += inflated_size(pieces, limits.TABLE_BYTES) if kind == _COMPRESSED else sum(map(len, pieces))
             limits.enforce(path, total, limits.TABLE_BYTES, "bytes")
 
 

@@ -17,6 +17,7 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other} '’\u00a0\u202f]\d{{3}})+([{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
+CELLS_FOR_MARK, CELLS_FOR_KIND = 60, 50  # of a row: to find its decimal mark, and whether it holds numbers
 
 
 @dataclass
@@ -45,9 +46,9 @@ def decimal_mark(grid: Grid, form: TableFormat, column: int | None = None) -> st
     """With `column`, the others count only where that one leaves the mark open."""
     if form.decimal:
         return form.decimal
-    if not any("," in "".join(row.cells[:60]) for row in grid.sample):
+    if not any("," in "".join(row.cells[:CELLS_FOR_MARK]) for row in grid.sample):
         return "."
-    cells = [(row, index, cell) for row in grid.sample for index, cell in enumerate(row.cells[:60])]
+    cells = [(row, index, cell) for row in grid.sample for index, cell in enumerate(row.cells[:CELLS_FOR_MARK])]
     marked = [entry for entry in cells if "." in entry[2] or "," in entry[2]]
     if column is not None:
         in_column = [cell for _, index, cell in marked if index == column]
@@ -68,7 +69,11 @@ def read_numbers(grid: Grid, form: TableFormat) -> Labelled:
         return bool(cell) and to_number(cell, decimal) is not None
 
     def holds_labels(column: int) -> bool:
-        numeric = [row for row in grid.sample if len(row.cells) >= grid.width and any(map(is_number, row.cells[:50]))]
+        numeric = [
+            row
+            for row in grid.sample
+            if len(row.cells) >= grid.width and any(map(is_number, row.cells[:CELLS_FOR_KIND]))
+        ]
         cells = [row.cells[column] for row in numeric]
         unused = not any(row.cells[column] for row in grid.sample if len(row.cells) > column)
         known = [cell for cell in cells if cell.lower() not in MISSING]  # a region may be called NA
@@ -80,7 +85,7 @@ def read_numbers(grid: Grid, form: TableFormat) -> Labelled:
         labels += 1
 
     def is_data(row: Row) -> bool:
-        cells = [cell for cell in row.cells[labels : labels + 50] if cell]
+        cells = [cell for cell in row.cells[labels : labels + CELLS_FOR_KIND] if cell]
         words = [cell for cell in cells if not is_number(cell)]
         numbers = len(cells) - len(words)
         if all(cell.lower() in MISSING for cell in set(cells) - set(words)):

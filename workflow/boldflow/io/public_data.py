@@ -6,6 +6,7 @@ import json
 import os
 import re
 import time
+from http import HTTPStatus
 from http.client import responses
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ TOKEN = "$BOLDFLOW_DATA"
 HOST = "https://raw.githubusercontent.com"
 RETRIES, FIRST_WAIT_S = 3, 0.5
 _CATALOGUE = Path(__file__).with_name("public_data.json")
+_PASSING = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 
 
 def catalogue() -> dict[str, Any]:
@@ -72,7 +74,7 @@ def _fetch(url: str, digest: str | None, target: Path, retries: int = RETRIES) -
         return Path(pooch.retrieve(url, digest, target.name, target.parent))
     except OSError as error:
         status = _status(error)
-        if not retries or (status and status < 500 and status not in (408, 429)):
+        if not retries or (status and status < HTTPStatus.INTERNAL_SERVER_ERROR and status not in _PASSING):
             raise
     time.sleep(FIRST_WAIT_S * 2 ** (RETRIES - retries))
     return _fetch(url, digest, target, retries - 1)

@@ -22,6 +22,10 @@ _MARKS = [
 ]
 _POINTERS = {b"version https://git-lfs": "git lfs pull", b"/annex/objects/": "datalad get"}
 GZIP_MARK = b"\x1f\x8b"
+CHUNK_BYTES = 2**22
+HEADER_LINES = 1000  # allowed beside the volumes
+SIDECAR_BYTES = 16 * limits.CONFIG_BYTES
+ENCODING_SAMPLE = 400  # bytes
 
 
 def warn(path: object, message: str) -> None:
@@ -62,7 +66,7 @@ def chunks(path: Path) -> Iterator[bytes]:
     """The file's content, decompressed if it is gzip."""
     with path.open("rb") as raw:
         stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == GZIP_MARK else raw
-        while chunk := stream.read(2**22):
+        while chunk := stream.read(CHUNK_BYTES):
             yield chunk
 
 
@@ -71,7 +75,7 @@ def inflated_size(data: Iterator[bytes], most: int) -> int:
     inflater, size = zlib.decompressobj(), 0
     for chunk in data:
         while chunk and size <= most:
-            size += len(inflater.decompress(chunk, 2**22))
+            size += len(inflater.decompress(chunk, CHUNK_BYTES))
             chunk = inflater.unconsumed_tail
     return size
 
@@ -87,7 +91,7 @@ def read_text(path: Path, encoding: str | None = None, most_bytes: int = limits.
             cells += max(map(chunk.count, (b"\t", b",", b";")))
             limits.enforce(path, size, most_bytes, "bytes")
             # Halved, since up to every other line may be empty.
-            limits.enforce(path, (lines - 1000) // 2, limits.VOLUMES, "volumes")
+            limits.enforce(path, (lines - HEADER_LINES) // 2, limits.VOLUMES, "volumes")
             limits.enforce(path, cells // 2, limits.TABLE_VALUES, "values")
         text = _decoded(b"".join(chunks(path)), path, encoding)
     if "\0" in text:
@@ -99,7 +103,7 @@ def read_sidecars(*paths: str | Path) -> dict[str, Any]:
     """Another tool's JSON files as one. Later ones win."""
     content: dict[str, Any] = {}
     for path in paths:
-        text = read_text(Path(path), most_bytes=16 * limits.CONFIG_BYTES)
+        text = read_text(Path(path), most_bytes=SIDECAR_BYTES)
         try:
             content |= json.loads(text)
         except (ValueError, TypeError, RecursionError) as error:
@@ -109,8 +113,8 @@ def read_sidecars(*paths: str | Path) -> dict[str, Any]:
 
 def _decoded(data: bytes, path: Path, encoding: str | None) -> str:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if not (marked or encoding) and max(even, odd) > min(len(data), 400) / 4:
+    even, odd = data[:ENCODING_SAMPLE:2].count(0), data[1:ENCODING_SAMPLE:2].count(0)
+    if not (marked or encoding) and max(even, odd) > min(len(data), ENCODING_SAMPLE) / 4:
         marked = "utf-16-be" if even > odd else "utf-16-le"
     try:
         return data.decode(marked or encoding or "utf-8")

@@ -24,6 +24,12 @@ _INDEX_NAME = re.compile(
     re.IGNORECASE,
 )
 PLAUSIBLE_EITHER_WAY = 50  # a side this long could be volumes
+MOSTLY_FRACTIONS = 0.9
+FEWEST_VOLUMES_ACROSS = 20  # columns, for time to run along a row
+CLEARLY_SMOOTHER = 0.25  # a difference in lag-1 autocorrelation
+SMOOTHNESS_SAMPLE = 1000  # rows and columns
+RAMP_TOLERANCE = 0.02  # of a step, since printed times are rounded
+SHORTEST_INDEX = 10  # fewer values may rise by chance
 
 
 def read_timeseries(path: str | PathLike[str], **options: Any) -> pd.DataFrame:
@@ -137,7 +143,7 @@ def _take_numeric_header(path: Path, table: Labelled, advice: str | None) -> Non
     ):
         return
     counting = first[0] in (0, 1) and np.all(np.diff(first) == 1)
-    fractions = np.mean(rest != np.round(rest)) > 0.9
+    fractions = np.mean(rest != np.round(rest)) > MOSTLY_FRACTIONS
     if counting and (fractions or corner):
         is_header = True
     elif fractions or (counting and len(first) > 3):
@@ -172,10 +178,12 @@ def _regions_are_rows(path: Path, table: Labelled, layout: str | None) -> bool:
     if table.rows and not table.columns and columns > rows:
         return True
     # Time is the longer side, but a header keeps its columns while there are rows enough to be volumes.
-    wide = columns > rows and columns >= 20 and (table.columns is None or rows < PLAUSIBLE_EITHER_WAY)
+    wide = (
+        columns > rows and columns >= FEWEST_VOLUMES_ACROSS and (table.columns is None or rows < PLAUSIBLE_EITHER_WAY)
+    )
     if min(rows, columns) >= PLAUSIBLE_EITHER_WAY:
         smoother_across = _smoothness(table.values.T) - _smoothness(table.values)
-        wide = smoother_across > 0 if abs(smoother_across) > 0.25 else wide
+        wide = smoother_across > 0 if abs(smoother_across) > CLEARLY_SMOOTHER else wide
     if wide or columns >= PLAUSIBLE_EITHER_WAY or not _is_serial(table.rows):
         regions, volumes = (rows, columns) if wide else (columns, rows)
         warn(
@@ -188,14 +196,14 @@ def _regions_are_rows(path: Path, table: Labelled, layout: str | None) -> bool:
 
 def _smoothness(values: Array) -> float:
     """The median lag-1 autocorrelation of the columns: high along time, and lower from one region to the next."""
-    finite = np.where(np.isfinite(values), values, 0)[:1000, :1000].clip(-1e100, 1e100)
+    finite = np.where(np.isfinite(values), values, 0)[:SMOOTHNESS_SAMPLE, :SMOOTHNESS_SAMPLE].clip(-1e100, 1e100)
     centred = finite - finite.mean(axis=0)
     return float(np.median((centred[1:] * centred[:-1]).sum(axis=0) / np.maximum((centred**2).sum(axis=0), 1e-300)))
 
 
 def _is_ramp(series: Array) -> bool:
     steps = np.diff(series) if np.isfinite(series).all() else np.zeros(0)
-    return len(steps) > 1 and steps[0] > 0 and bool(np.allclose(steps, steps[0], rtol=0.02))
+    return len(steps) > 1 and steps[0] > 0 and bool(np.allclose(steps, steps[0], rtol=RAMP_TOLERANCE))
 
 
 def _is_index(path: Path, table: Labelled, index: int) -> bool:
@@ -206,9 +214,17 @@ def _is_index(path: Path, table: Labelled, index: int) -> bool:
         rising = bool(np.all(series[1:] > series[:-1]))
         # So short a name may be a region's, whose few values rise by chance.
         return rising and (
-            len(name) != 1 or len(series) > 9 or (_is_ramp(series) and not _is_ramp(table.values[:, index - 1]))
+            len(name) != 1
+            or len(series) >= SHORTEST_INDEX
+            or (_is_ramp(series) and not _is_ramp(table.values[:, index - 1]))
         )
-    if index or table.values.shape[1] < 3 or len(series) < 10 or not _is_ramp(series) or _is_ramp(table.values[:, 1]):
+    if (
+        index
+        or table.values.shape[1] < 3
+        or len(series) < SHORTEST_INDEX
+        or not _is_ramp(series)
+        or _is_ramp(table.values[:, 1])
+    ):
         return False
     if name is not None and series[0] > 1.01 * (series[1] - series[0]):
         return False

@@ -16,8 +16,6 @@ from boldflow.signal.task import time_course
 from boldflow.simulate import design, task_cohort
 from boldflow.simulate.options import TASK_REGIONS, Cohort, Scenario
 
-REST_BAND = (0.009, 0.08)
-
 
 def many_cohorts(name: str, scenario: Scenario, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of all draws, each with the `figure` whose claims it serves; and the first draw's maps, if any."""
@@ -44,7 +42,7 @@ def _task_tables(cohort: Cohort, rng: np.random.Generator) -> Iterator[tuple[str
     both, rows = sum(pairs.values(), []), []
     for condition in ("task", "rest"):
         for subject, (raw, types) in enumerate(task_cohort.region_series(cohort, condition, rng)):
-            band = REST_BAND if condition == "rest" else None
+            band = design.REST_BAND if condition == "rest" else None
             series = clean(pd.DataFrame(raw, columns=TASK_REGIONS), design.TR, band_pass=band)
             series.attrs.clear()  # the papers' tests did not allow for cleaning
             events = [Event(*block, kind) for block, kind in zip(design.BLOCKS, types)]

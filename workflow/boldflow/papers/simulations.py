@@ -19,6 +19,7 @@ STATES, BOLD, EXACT = "hidden states", "BOLD", "exact Gaussian rate"
 LONG_PAST = 30
 UNRELATED, LAGGED = "unrelated", "lagged"
 AMPLITUDES, LAGS = (0.25, 0.5, 1, 2, 4), (-2, -1, 0, 1, 2)
+FREQUENCIES = 1024
 
 
 def run_scenario(name: str, scenario: Scenario, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -70,7 +71,7 @@ def _control_rows(scenario: Scenario, snr_db: float, rng: np.random.Generator, s
 
 def _exact_after_response(coupling: Array, snr_db: float) -> float:
     """The model's own net rate between the two BOLD series, from their autocovariances and a long past."""
-    turns = np.exp(2j * np.pi * np.fft.rfftfreq(1024))
+    turns = np.exp(2j * np.pi * np.fft.rfftfreq(FREQUENCIES))
     gain = np.polyval(sampled_response(design.TR), turns)[:, None, None]
     transfer = gain * np.linalg.inv(turns[:, None, None] * np.eye(2) - coupling)
     covariances = np.fft.irfft(transfer @ transfer.conj().transpose(0, 2, 1), axis=0)

@@ -15,6 +15,7 @@ CREDITS = {
 _LOBES = dict(
     enumerate(["Frontal", "Insula", "Limbic", "Occipital", "Parietal", "Subcortical", "Temporal", "Cerebellum"], 2)
 )
+CODES_PER_LOBE = 1000
 
 
 def _schaefer(name: str, pattern: str) -> Path:
@@ -44,7 +45,7 @@ def names(name: str) -> dict[int, str]:
 def networks(name: str) -> dict[str, str]:
     by_code = names(name)
     return (
-        {text: _LOBES[code // 1000] for code, text in by_code.items()}
+        {text: _LOBES[code // CODES_PER_LOBE] for code, text in by_code.items()}
         if name == "aal"
         else networks_in_names(by_code.values())
     )

@@ -24,7 +24,7 @@ from boldflow.io.text import reading, warn
 from boldflow.regions import atlases
 from boldflow.regions.extraction import Extraction
 from boldflow.regions.options import Parcellation, Region
-from boldflow.regions.voxels import Voxels
+from boldflow.regions.voxels import LABEL_ROUNDING, Voxels
 
 BLOCK_VALUES = 500_000  # small enough to stay in the processor's cache
 
@@ -90,7 +90,7 @@ def _read_sheet(path: str, region: Region, label_format: TableFormat) -> Sheet:
     values = np.nan_to_num(values)
     if region.name is not None:
         return Sheet(path, places, inside(values, region.label), {1: region.name})
-    if np.abs(values - np.round(values)).max() > 1e-3:
+    if np.abs(values - np.round(values)).max() > LABEL_ROUNDING:
         raise InputError(f"{path}: an atlas holds whole-number labels, but this has fractions")
     labels = np.round(values).astype(int)
     present = [label for label in np.unique(labels).tolist() if label >= zero_is_background]

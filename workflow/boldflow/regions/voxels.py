@@ -28,6 +28,7 @@ MNI_TO_TALAIRACH = np.array(
         [0, 0, 0, 1],
     ]
 )
+LABEL_ROUNDING = 1e-3  # labels stored as scaled floats are not quite whole
 
 
 @dataclass
@@ -72,7 +73,7 @@ def labelled(region: Region, label_format: TableFormat) -> tuple[Array, VoxelGri
                 "and those above half of the largest are the region; set `label` to pick one",
             )
         return inside(values, region.label).astype(np.int32), grid, {1: region.name}
-    if np.abs(values - np.round(values)).max() > 1e-3:
+    if np.abs(values - np.round(values)).max() > LABEL_ROUNDING:
         raise InputError(
             f"{path}: an atlas holds whole-number labels, but this has fractions; resample by nearest neighbour"
         )

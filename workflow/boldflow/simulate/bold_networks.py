@@ -9,6 +9,9 @@ from boldflow.simulate.bold_pairs import SHAPES, STEP, response
 
 _MARGIN = 32  # volumes, so that a run's end does not wrap around to its start
 _FINER = 2  # samples a volume
+PERSON_DELAY_SD = 0.2  # s
+TYPICAL_MOTION, MOTION_LOG_SD = 0.2, 0.5
+JERK_SIZE, JERK_RATE = 15, 0.08  # an SD for each unit of motion; a share of the volumes
 
 
 class Recipe(NamedTuple):
@@ -24,7 +27,7 @@ class Recipe(NamedTuple):
     slow_s: float = 0.0  # a further time constant of the shared inputs
     noise: float = 0.5  # against the BOLD of an unlinked region
     noise_spread: float = 0.0
-    delay_sd: float = 0.5  # s, between regions; people add 0.2 s of their own
+    delay_sd: float = 0.5  # s, between regions; each person adds PERSON_DELAY_SD
     unequal_shapes: bool = False
     regions: int = 6
     people: int = 30
@@ -55,7 +58,7 @@ def cohort(recipe: Recipe, rng: np.random.Generator) -> tuple[list[Array], Array
     runs = []
     for _ in range(recipe.people):
         pushes = np.fft.rfft(rng.standard_normal((samples, inputs.shape[2])), axis=0)
-        seen = np.einsum("fri,fi->fr", transfer, pushes) * np.exp(-turn * rng.normal(0, 0.2, n))
+        seen = np.einsum("fri,fi->fr", transfer, pushes) * np.exp(-turn * rng.normal(0, PERSON_DELAY_SD, n))
         bold = np.fft.irfft(seen, samples, axis=0)[::_FINER][: recipe.volumes]
         runs.append(bold + noise * rng.standard_normal(bold.shape))
     return runs, links
@@ -63,8 +66,8 @@ def cohort(recipe: Recipe, rng: np.random.Generator) -> tuple[list[Array], Array
 
 def with_motion(runs: list[Array], rng: np.random.Generator) -> tuple[list[Array], Array]:
     """Jerks reach the first region at once, and the second a volume later. Also returns how much each person moves."""
-    motion, moved = rng.lognormal(np.log(0.2), 0.5, len(runs)), [run.copy() for run in runs]
+    motion, moved = rng.lognormal(np.log(TYPICAL_MOTION), MOTION_LOG_SD, len(runs)), [run.copy() for run in runs]
     for run, size in zip(moved, motion):
-        jerks = 15 * size * rng.standard_normal(len(run) + 1) * (rng.random(len(run) + 1) < 0.08)
+        jerks = JERK_SIZE * size * rng.standard_normal(len(run) + 1) * (rng.random(len(run) + 1) < JERK_RATE)
         run[:, :2] += np.column_stack([jerks[1:], jerks[:-1]])
     return moved, motion

@@ -3,6 +3,7 @@
 import numpy as np
 
 TR = 2.5
+REST_BAND = (0.009, 0.08)  # Hz; the DI paper's filter at rest
 TASK_VOLUMES = 192
 REST_VOLUMES = 164
 BLOCKS = [(10.0 + 40 * block, 25.0) for block in range(12)]

@@ -7,6 +7,8 @@ import pandas as pd
 
 from boldflow.core.arrays import Array
 
+PER_SITE, PATIENTS_BY_SITE, SITE_OFFSET = 20, [4, 16, 4], 1.5  # the offset is in SDs, at the second site
+
 
 def estimates_table(effects: Array, method: str = "di", condition: str = "rest") -> pd.DataFrame:
     """From (subjects, pairs), where the pairs are the upper triangle of the regions r0, r1, … Mirror rows are added."""
@@ -43,9 +45,9 @@ def unequal_groups(
 
 def uneven_sites(rng: np.random.Generator, pairs: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Three sites of 20 with 4, 16 and 4 patients. The middle one shifts every estimate, and illness none."""
-    site = np.repeat([1, 2, 3], 20)
-    group = np.where(np.tile(np.arange(20), 3) < np.repeat([4, 16, 4], 20), "patient", "control")
-    effects = rng.standard_normal((60, pairs)) + 1.5 * (site == 2)[:, None]
+    site = np.repeat([1, 2, 3], PER_SITE)
+    group = np.where(np.tile(np.arange(PER_SITE), 3) < np.repeat(PATIENTS_BY_SITE, PER_SITE), "patient", "control")
+    effects = rng.standard_normal((len(site), pairs)) + SITE_OFFSET * (site == 2)[:, None]
     return estimates_table(effects), participants_table(group=group, site=site)
 
 

@@ -15,19 +15,21 @@ AREAS = [(4, 12, 1.0), (15, 12, 0.6), (9.5, 5, 0.6)]  # place and height: both m
 WIDTH = 1.2  # of an area, as a standard deviation in voxels
 NOISE, PERSISTENCE = 0.7, 0.3  # percent of the signal, and its lag-1 autocorrelation
 SPIKES, SPIKE_SIZE = 0.005, 5.0  # their share of the values, and their size in percent
+TRANSIT_LOG_SD, HEIGHT_LOG_SD = 0.15, 0.25  # between subjects
+JITTER = 0.5  # voxels
 
 
 def cohort(rng: np.random.Generator) -> Array:
     """(subjects, runs, volumes, voxels), in percent. The response is the balloon model's, which neither map assumes."""
     steps = round(VOLUMES * TR / neural.STEP)
     drive = np.tile(time_course(TAPS, ["tap"], steps, neural.STEP)[:, None], SUBJECTS)
-    responses = neural.balloon(drive, rng.lognormal(0, 0.15, SUBJECTS))[:: round(TR / neural.STEP)].T
+    responses = neural.balloon(drive, rng.lognormal(0, TRANSIT_LOG_SD, SUBJECTS))[:: round(TR / neural.STEP)].T
     places = np.indices((SIDE, SIDE)).reshape(2, -1).T
     maps = np.zeros((SUBJECTS, SIDE**2))
     for subject_map in maps:
         for *centre, height in AREAS:
-            distance = np.linalg.norm(places - centre - rng.normal(0, 0.5, 2), axis=1)
-            subject_map += 2 * height * rng.lognormal(0, 0.25) * np.exp(-((distance / WIDTH) ** 2) / 2)
+            distance = np.linalg.norm(places - centre - rng.normal(0, JITTER, 2), axis=1)
+            subject_map += 2 * height * rng.lognormal(0, HEIGHT_LOG_SD) * np.exp(-((distance / WIDTH) ** 2) / 2)
     shape = (SUBJECTS, RUNS, VOLUMES, SIDE**2)
     noise = lfilter([NOISE * np.sqrt(1 - PERSISTENCE**2)], [1, -PERSISTENCE], rng.standard_normal(shape), axis=2)
     spikes = SPIKE_SIZE * rng.standard_normal(shape) * (rng.random(shape) < SPIKES)

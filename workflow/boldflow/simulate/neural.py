@@ -6,6 +6,11 @@ from boldflow.core.arrays import Array
 
 STEP = 0.1  # s
 TIME_CONSTANT = 1.0  # s; slow, so that a lag can show at a TR of 2.5 s
+DECAY, FEEDBACK, STIFFNESS, EXTRACTION = 0.65, 0.41, 0.32, 0.34  # κ, γ, α and ρ of Friston et al. (2003)
+K1, K2, K3 = 7 * EXTRACTION, 2, 2 * EXTRACTION - 0.2  # at 1.5 T (Buxton et al. 1998)
+RESTING_VOLUME = 2  # percent
+EFFICACY = 0.1
+LEAST_FLOW = 0.1  # of the resting flow; the equations fail at zero
 
 
 def activity(weights: Array, delays: Array, drive: Array) -> Array:
@@ -22,15 +27,14 @@ def activity(weights: Array, delays: Array, drive: Array) -> Array:
 
 def balloon(neural: Array, transit: Array) -> Array:
     """BOLD in percent, by the balloon–windkessel model (Friston et al. 2000). `transit` is each region's time, in s."""
-    decay, feedback, stiffness, extraction, efficacy = 0.65, 0.41, 0.32, 0.34, 0.1
     signal = np.zeros(neural.shape[1])
     flow, volume, deoxy = np.ones((3, neural.shape[1]))
     bold = np.empty_like(neural)
     for step, state in enumerate(neural):
-        signal += STEP * (efficacy * state - decay * signal - feedback * (flow - 1))
-        flow = np.maximum(flow + STEP * signal, 0.1)
-        outflow = volume ** (1 / stiffness)
-        deoxy += STEP / transit * (flow * (1 - (1 - extraction) ** (1 / flow)) / extraction - outflow * deoxy / volume)
+        signal += STEP * (EFFICACY * state - DECAY * signal - FEEDBACK * (flow - 1))
+        flow = np.maximum(flow + STEP * signal, LEAST_FLOW)
+        outflow = volume ** (1 / STIFFNESS)
+        deoxy += STEP / transit * (flow * (1 - (1 - EXTRACTION) ** (1 / flow)) / EXTRACTION - outflow * deoxy / volume)
         volume += STEP / transit * (flow - outflow)
-        bold[step] = 7 * extraction * (1 - deoxy) + 2 * (1 - deoxy / volume) + (2 * extraction - 0.2) * (1 - volume)
-    return 2 * bold
+        bold[step] = K1 * (1 - deoxy) + K2 * (1 - deoxy / volume) + K3 * (1 - volume)
+    return RESTING_VOLUME * bold

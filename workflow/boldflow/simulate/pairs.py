@@ -7,9 +7,12 @@ import numpy as np
 from boldflow.core.arrays import Array
 from boldflow.signal.hrf import response, sampled_response
 from boldflow.signal.task import boxcar
-from boldflow.simulate.design import BLOCKS, TASK_VOLUMES, TR
+from boldflow.simulate.design import BLOCKS, REST_BAND, TASK_VOLUMES, TR
 
 Rng = np.random.Generator
+SET_I_WEIGHTS = (0.3, 0.2)  # of x now and one volume ago, in the DI paper
+MEMORY, LEAD_IN = 200, 50  # volumes
+RESPONSE_SECONDS = 20
 
 
 def standard(series: Array) -> Array:
@@ -17,14 +20,14 @@ def standard(series: Array) -> Array:
 
 
 def autoregression(volumes: int, persistence: float, rng: Rng) -> Array:
-    decay = persistence ** np.arange(200)
+    decay = persistence ** np.arange(MEMORY)
     return standard(np.convolve(rng.standard_normal(volumes + len(decay) - 1), decay, "valid"))
 
 
 def band_passed(volumes: int, rng: Rng) -> Array:
     from boldflow.signal.filters import zero_phase_filter
 
-    return standard(zero_phase_filter(rng.standard_normal((volumes, 1)), TR, 0.009, 0.08)[:, 0])
+    return standard(zero_phase_filter(rng.standard_normal((volumes, 1)), TR, *REST_BAND)[:, 0])
 
 
 def block_response(volumes: int) -> Array:
@@ -44,7 +47,7 @@ def noisy(series: Array, reference: Array, snr_db: float, rng: Rng) -> Array:
 def paper_pair(kind: str, snr_db: float, rng: Rng, scale: float = 1.0) -> Array:
     """Set I (`linear`) or Set II (`threshold`) of the DI paper, as columns x and y."""
     x = scale * v1_series(TASK_VOLUMES + 1, rng)
-    y = 0.3 * x[1:] + 0.2 * x[:-1] if kind == "linear" else (x[1:] >= 0).astype(float)
+    y = SET_I_WEIGHTS[0] * x[1:] + SET_I_WEIGHTS[1] * x[:-1] if kind == "linear" else (x[1:] >= 0).astype(float)
     return np.column_stack([x[1:], noisy(y, x, snr_db, rng)])
 
 
@@ -52,7 +55,7 @@ def response_taps(shape: str, weights: list[float], step: float) -> Array:
     """Σ weights[k] · shape(t − k), where the shape is `delta`, the papers' `h`, or `fast` for h(2t)."""
     if shape == "delta":
         return np.array(weights)
-    seconds = step * np.arange(int(20 / step) + 1)
+    seconds = step * np.arange(int(RESPONSE_SECONDS / step) + 1)
     return np.convolve(weights, response(seconds * (2 if shape == "fast" else 1)) / response(seconds).sum())
 
 
@@ -60,19 +63,19 @@ def sawtooth_pair(taps_x: Array, taps_y: Array, period: int, volumes: int, snr_d
     """The sawtooth and its Set I follower, each through its own response, from a random phase."""
     lead_in = len(taps_x) + len(taps_y) + 1
     x = (np.arange(volumes + lead_in) + rng.uniform(0, period)) % period / period
-    y = np.convolve(x, [0.3, 0.2])[: len(x)]
+    y = np.convolve(x, SET_I_WEIGHTS)[: len(x)]
     pair = np.column_stack([np.convolve(s, taps)[lead_in : len(x)] for s, taps in ((x, taps_x), (y, taps_y))])
     return noisy(pair, pair, snr_db, rng)
 
 
 def hidden_states(coupling: Array, volumes: int, rng: Rng, drive: Array | None = None) -> Array:
     """X(k+1) = A X(k) + drive(k) + unit noise, after a lead-in."""
-    steps = rng.standard_normal((volumes + 50, len(coupling)))
+    steps = rng.standard_normal((volumes + LEAD_IN, len(coupling)))
     if drive is not None:
-        steps[51:] += drive[:-1]
+        steps[LEAD_IN + 1 :] += drive[:-1]
     for k in range(1, len(steps)):
         steps[k] += coupling @ steps[k - 1]
-    return steps[50:]
+    return steps[LEAD_IN:]
 
 
 def observed(states: Array, tr: float, snr_db: float, rng: Rng) -> Array:

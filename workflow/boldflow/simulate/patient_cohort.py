@@ -11,6 +11,8 @@ from boldflow.simulate.options import Cohort
 from boldflow.simulate.pairs import observed
 
 SNR_DB = 15.0
+LEAST_EIGENVALUE = 0.02
+LEAD_IN = 10  # volumes, in which the response fills
 
 
 def correlation_with(share: float, r: float) -> float:
@@ -27,9 +29,9 @@ def subject_series(cohort: Cohort, group: str, rng: np.random.Generator) -> Arra
         correlation[a, b] = correlation[b, a] = correlation_with(share, link.strength)
     # Links drawn one by one need not form a correlation matrix; take the nearest that is one.
     variances, axes = np.linalg.eigh(correlation)
-    root = axes * np.sqrt(np.maximum(variances, 0.02)) @ axes.T
-    states = rng.standard_normal((design.REST_VOLUMES + 10, len(names))) @ root
-    return observed(states, design.TR, SNR_DB, rng)[10:]
+    root = axes * np.sqrt(np.maximum(variances, LEAST_EIGENVALUE)) @ axes.T
+    states = rng.standard_normal((design.REST_VOLUMES + LEAD_IN, len(names))) @ root
+    return observed(states, design.TR, SNR_DB, rng)[LEAD_IN:]
 
 
 def write_cohort(cohort: Cohort, folder: str, seed: int) -> None:

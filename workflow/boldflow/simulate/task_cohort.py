@@ -25,6 +25,13 @@ LEAD_IN = 300  # steps
 NEURAL_NOISE = 2.5  # white, at each step: a state's standard deviation is then about 0.6
 SHARED_BY_HOMOLOGUES = 0.4  # of that noise's variance
 VOXEL_NOISE, GLOBAL_NOISE = 0.3, 0.05  # percent of the mean signal
+BRAIN_CENTRE, BRAIN_RADII = [0, -53, 24], [56, 51, 50]  # mm
+CSF_MM, WHITE_MATTER_MM = 10, (14, 26)  # from that centre
+BASELINE, BASELINE_PER_MM = 1000, 2
+GLOBAL_PERSISTENCE, DRIFT_SD = 0.6, 0.3  # the latter in percent
+SUBJECT_LOG_SD, REGION_LOG_SD = 0.15, 0.1  # of transit times, and the former also of links
+VISUAL_DRIVE, MOTOR_DRIVE = 1.5, 0.5
+MOTION_STEPS = [0.02] * 3 + [0.0003] * 3  # SDs, in mm and radians
 
 
 def grid(voxel_mm: float) -> VoxelGrid:
@@ -33,7 +40,7 @@ def grid(voxel_mm: float) -> VoxelGrid:
 
 def _brain(space: VoxelGrid) -> Array:
     """A rounded box that holds all six regions."""
-    return (((space.coordinates() - [0, -53, 24]) / [56, 51, 50]) ** 6).sum(axis=1) < 1
+    return (((space.coordinates() - BRAIN_CENTRE) / BRAIN_RADII) ** 6).sum(axis=1) < 1
 
 
 def _within(space: VoxelGrid, centre: Array, radius: float) -> Array:
@@ -55,7 +62,7 @@ def region_series(cohort: Cohort, condition: str, rng: np.random.Generator) -> l
     voxels = 4 / 3 * np.pi * (ACTIVE_MM / cohort.voxel_mm) ** 3
     noisy = bold + VOXEL_NOISE / np.sqrt(voxels) * rng.standard_normal(bold.shape)
     series = [
-        person + GLOBAL_NOISE * autoregression(len(person), 0.6, rng)[:, None]
+        person + GLOBAL_NOISE * autoregression(len(person), GLOBAL_PERSISTENCE, rng)[:, None]
         for person in np.hsplit(noisy, len(types))
     ]
     return list(zip(series, types))
@@ -63,7 +70,7 @@ def region_series(cohort: Cohort, condition: str, rng: np.random.Generator) -> l
 
 def _transit(rng: np.random.Generator) -> Array:
     """Vessels differ between subjects and regions, but favour no region."""
-    return rng.lognormal(0, 0.15) * rng.lognormal(0, 0.1, 6)
+    return rng.lognormal(0, SUBJECT_LOG_SD) * rng.lognormal(0, REGION_LOG_SD, 6)
 
 
 def _network(cohort: Cohort, condition: str, types: list[str], rng: np.random.Generator) -> tuple[Array, Array, Array]:
@@ -74,7 +81,7 @@ def _network(cohort: Cohort, condition: str, types: list[str], rng: np.random.Ge
     for link in cohort.wiring:
         if condition in link.conditions:
             pair = TASK_REGIONS.index(link.source), TASK_REGIONS.index(link.target)
-            weights[pair], delays[pair] = link.strength * rng.lognormal(0, 0.15), link.delay_s
+            weights[pair], delays[pair] = link.strength * rng.lognormal(0, SUBJECT_LOG_SD), link.delay_s
     shared = np.repeat(rng.standard_normal((steps + LEAD_IN, 3)), 2, axis=1)
     private = rng.standard_normal((steps + LEAD_IN, 6))
     drive = NEURAL_NOISE * (np.sqrt(SHARED_BY_HOMOLOGUES) * shared + np.sqrt(1 - SHARED_BY_HOMOLOGUES) * private)
@@ -82,7 +89,9 @@ def _network(cohort: Cohort, condition: str, types: list[str], rng: np.random.Ge
         scenes = [block for block, kind in zip(design.BLOCKS, types) if kind == "scenes"]
         presses = [(onset + 0.5, 1.0) for onset, _ in design.BLOCKS]
         pictures, places, finger = (boxcar(blocks, steps, neural.STEP) for blocks in (design.BLOCKS, scenes, presses))
-        drive[LEAD_IN:] += np.column_stack([1.5 * pictures, 1.5 * pictures, places, places, 0.5 * finger, 0 * finger])
+        drive[LEAD_IN:] += np.column_stack(
+            [VISUAL_DRIVE * pictures, VISUAL_DRIVE * pictures, places, places, MOTOR_DRIVE * finger, 0 * finger]
+        )
     return weights, delays, drive
 
 
@@ -98,23 +107,25 @@ def write_subject(cohort: Cohort, folder: str, subject: str, seed: int) -> None:
     active = np.array([_within(space, centre + rng.normal(0, JITTER_MM, 3), ACTIVE_MM) for centre in CENTRES])[:, brain]
     transit = _transit(rng)
     types = design.block_types(rng)
-    distance = np.linalg.norm(space.coordinates()[brain] - [0, -53, 24], axis=1)
+    distance = np.linalg.norm(space.coordinates()[brain] - BRAIN_CENTRE, axis=1)
     for condition in ("task", "rest"):
         files = scan_files(folder, subject, condition)
         signals = region_signals(cohort, condition, types, transit, rng)
         volumes = len(signals)
-        artefact = GLOBAL_NOISE * autoregression(volumes, 0.6, rng) + rng.normal(0, 0.3) * np.linspace(-1, 1, volumes)
+        artefact = GLOBAL_NOISE * autoregression(volumes, GLOBAL_PERSISTENCE, rng) + rng.normal(
+            0, DRIFT_SD
+        ) * np.linspace(-1, 1, volumes)
         percent = signals @ active + artefact[:, None] + VOXEL_NOISE * rng.standard_normal((volumes, brain.sum()))
-        voxels = np.round((1000 + 2 * distance) * (1 + percent / 100)).astype(np.int16)
+        voxels = np.round((BASELINE + BASELINE_PER_MM * distance) * (1 + percent / 100)).astype(np.int16)
         write_image(voxels.T, space, files["bold"], where=brain, tr=design.TR)
         write_image(brain.astype(np.uint8), space, files["mask"])
         write_json({"RepetitionTime": design.TR, "TaskName": condition, "SkullStripped": True}, files["sidecar"])
 
-        motion = np.cumsum(rng.normal(0, [0.02] * 3 + [0.0003] * 3, (volumes, 6)), axis=0)
+        motion = np.cumsum(rng.normal(0, MOTION_STEPS, (volumes, 6)), axis=0)
         confounds = pd.DataFrame(motion, columns=MOTION).assign(
             global_signal=voxels.mean(axis=1),
-            csf=voxels[:, distance < 10].mean(axis=1),
-            white_matter=voxels[:, (distance > 14) & (distance < 26)].mean(axis=1),
+            csf=voxels[:, distance < CSF_MM].mean(axis=1),
+            white_matter=voxels[:, (distance > WHITE_MATTER_MM[0]) & (distance < WHITE_MATTER_MM[1])].mean(axis=1),
         )
         write_text(confounds.to_csv(sep="\t", index=False, float_format="%.6g"), files["confounds"])
         if condition == "task":

@@ -13,6 +13,8 @@ from boldflow.core.arrays import Array
 
 LEAST_SUBJECTS = 3
 _TINY = 1e-9
+POWER = 0.8  # the convention (Cohen 1988)
+SINGULAR = 1e-12  # an eigenvalue, with columns of unit length
 
 
 class ContrastTest(NamedTuple):
@@ -43,7 +45,7 @@ class LinearModel:
         patterns = self.present[:1] if (self.present == self.present[:1]).all() else self.present
         masked = patterns[:, :, None] * (design / self._scale)
         strengths, axes = np.linalg.eigh(_inner(masked, masked))
-        spanned = strengths > 1e-12
+        spanned = strengths > SINGULAR
         self._axes = axes * spanned[:, None, :]
         self._whitening = self._axes / np.sqrt(np.where(spanned, strengths, 1))[:, None, :]
         self.basis = masked @ self._whitening
@@ -137,12 +139,12 @@ def _satterthwaite(basis: Array, weights: Array, variances: Array) -> Array:
 def detectable(error: Array, freedom: Array, alpha: float) -> Array:
     """The effect that a two-sided t-test at this level finds in 80% of studies."""
     critical = -stdtrit(freedom, alpha / 2)
-    return error * (critical * (1 - 1 / (4 * freedom)) + ndtri(0.8) * np.sqrt(1 + critical**2 / (2 * freedom)))
+    return error * (critical * (1 - 1 / (4 * freedom)) + ndtri(POWER) * np.sqrt(1 + critical**2 / (2 * freedom)))
 
 
 def dependent_columns(matrix: Array, owners: list[str]) -> list[str]:
     """The owners of the columns that are combinations of each other."""
     unit = matrix / np.maximum(np.linalg.norm(matrix, axis=0), 1e-300)
     strengths, axes = np.linalg.eigh(unit.T @ unit)
-    involved = (np.abs(axes[:, strengths < 1e-12]) > 1e-6).any(axis=1)
+    involved = (np.abs(axes[:, strengths < SINGULAR]) > 1e-6).any(axis=1)
     return list(dict.fromkeys(owner for owner, taken in zip(owners, involved) if taken and owner))

@@ -5,6 +5,7 @@ import numpy as np
 from boldflow.core.arrays import Array
 
 ENOUGH_TO_COUNT = 10
+TAIL_ONE_IN, LONGEST_TAIL = 10, 200  # the surrogates to which the tail is fitted
 
 
 class NullTally:
@@ -18,7 +19,7 @@ class NullTally:
         """`alike` is how many neighbouring surrogates amount to one independent draw."""
         self.alike = alike
         self.observed = observed
-        self.tail_size = min(max(surrogates // 10, ENOUGH_TO_COUNT), 200)
+        self.tail_size = min(max(surrogates // TAIL_ONE_IN, ENOUGH_TO_COUNT), LONGEST_TAIL)
         self.drawn = 0
         self.reached = np.zeros(observed.shape, dtype=int)
         self._kept: list[Array] = []

@@ -11,11 +11,13 @@ from boldflow.core.arrays import Array
 from boldflow.stats.linear_models import ContrastTest, LinearModel
 
 VALUES_AT_ONCE = 2_000_000
+TOO_MANY_TO_LIST = 30  # subjects, whose flips no count of draws covers
+SINGLE_ROUNDING = 1e-5  # relative, in sums of float32
 
 
 def sign_flips(subjects: int, draws: int, rng: np.random.Generator) -> Array:
     """(flips, subjects). All but the identity where they are no more than `draws`; a flip and its opposite are one."""
-    if subjects < 30 and 2 ** (subjects - 1) - 1 <= draws:
+    if subjects < TOO_MANY_TO_LIST and 2 ** (subjects - 1) - 1 <= draws:
         flipped = np.arange(1, 2 ** (subjects - 1))[:, None] >> np.arange(subjects) & 1
     else:
         flipped = rng.integers(0, 2, (draws, subjects), dtype=np.int8)
@@ -48,7 +50,7 @@ class EachMeasure:
         # score would be too large where a small group has the larger spread.
         ratio, freedom = test.explained / np.maximum(test.expected, 1e-200), np.nan_to_num(test.freedom, nan=1)
         observed = (variance > 0) * ratio * (freedom + test.rank) / (freedom + test.rank * ratio)
-        observed = (observed * (1 - 1e-5)).astype(np.float32)  # ties count, whatever the rounding
+        observed = (observed * (1 - SINGLE_ROUNDING)).astype(np.float32)  # ties count, whatever the rounding
         unit = np.ascontiguousarray((scores * np.sqrt(scale)[:, None]).transpose(0, 2, 1), dtype=np.float32)
         reached, step = np.zeros(len(observed), dtype=int), max(1, VALUES_AT_ONCE // (len(unit) * len(observed)))
         for start in range(0, len(self._flips), step):

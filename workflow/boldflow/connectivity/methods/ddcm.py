@@ -25,6 +25,9 @@ SUMMARY = (
     "The discrete dynamic causal model (Wang et al. 2017) was fitted by Whittle's likelihood, with the "
     "“{response}” haemodynamic response; direction was the Wald test of |A21| − |A12|."
 )
+VOLUMES_PER_REGION = 16  # in the band, for a joint fit by default
+WORST_CONDITION = 1e5  # of the series; beyond it one region copies others
+NEARLY_UNSTABLE = 0.98  # a spectral radius
 
 
 class Options(MethodOptions):
@@ -77,11 +80,15 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
             f"ddcm needs at least {max(LEAST_VOLUMES, int(LEAST_VOLUMES / 2 / max(share, 1e-3)))} volumes, and "
             f"cannot bridge gaps, so only stretches of {SHORTEST_STRETCH} or more count; got {volumes}"
         )
-    joint = signals.regions <= min(MOST_JOINT, volumes * share / 16) if options.joint is None else options.joint
+    joint = (
+        signals.regions <= min(MOST_JOINT, volumes * share / VOLUMES_PER_REGION)
+        if options.joint is None
+        else options.joint
+    )
     if joint and signals.regions > MOST_JOINT:
         raise InputError(f"ddcm fits at most {MOST_JOINT} regions jointly, got {signals.regions}; name fewer pairs")
     # A copied region would make one joint model singular for every pair.
-    joint = joint and (signals.regions == 2 or np.linalg.cond(signals.standardised) < 1e5)
+    joint = joint and (signals.regions == 2 or np.linalg.cond(signals.standardised) < WORST_CONDITION)
 
     found = Estimates.nothing(signals.regions)
     found.extras = {name: blank(signals.regions) for name in EXTRAS}
@@ -108,7 +115,7 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     found.notes = [
         *cautions(signals, options.band),
         (not joint and signals.regions > 2, "each pair fitted on its own"),
-        (found.extras["spectral_radius"] > 0.98, "A is close to unstable"),
+        (found.extras["spectral_radius"] > NEARLY_UNSTABLE, "A is close to unstable"),
         (volumes < len(signals.values), f"cannot bridge gaps: stretches under {SHORTEST_STRETCH} volumes left out"),
     ]
     return found

@@ -21,6 +21,12 @@ SUMMARY = (
     "Mutual information between whitened segments was estimated from Gaussian kernel densities with cross-"
     "validated bandwidths (Wang 2017), with {integration} integration."
 )
+LEAST_VOLUMES, VOLUMES_PER_LAG = 30, 6
+LONGEST_DEFAULT_SEGMENT = 10  # volumes
+BOX_SDS = 3  # the reach of the integral in the thesis's Eq 2.16
+POINTS_AT_ONCE = 5_000
+LEAST_LOG_WEIGHT = -30  # products of two weights stay within float32
+PSEUDO_COUNT = 0.1  # keeps the logarithm finite for a lone segment
 
 
 class Options(MethodOptions):
@@ -38,7 +44,7 @@ class Options(MethodOptions):
 
 
 def _least_volumes(segment: int) -> int:
-    return 30 + 6 * segment
+    return LEAST_VOLUMES + VOLUMES_PER_LAG * segment
 
 
 def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.Generator) -> Estimates:
@@ -63,7 +69,7 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     Wang Z (2017). PhD thesis, Michigan State University, chapter 2.
     """
     length = options.segment or (
-        min(max(round(RESPONSE_SECONDS / signals.tr), 1), 10) if signals.tr else THESIS_SEGMENT
+        min(max(round(RESPONSE_SECONDS / signals.tr), 1), LONGEST_DEFAULT_SEGMENT) if signals.tr else THESIS_SEGMENT
     )
     ends = signals.require(_least_volumes(length) - length + 1, length - 1, f"mi with segment={length}")
     published = options.integration == "uniform"
@@ -103,11 +109,11 @@ def _uniform(x: Array, y: Array, samples: int, rng: np.random.Generator) -> floa
         (part, best_bandwidths(both[:, part])) for part in (slice(None), slice(x.shape[1]), slice(x.shape[1], None))
     ]
     total = 0.0
-    for start in range(0, samples, 5_000):
-        points = rng.uniform(-3, 3, (min(5_000, samples - start), both.shape[1]))
+    for start in range(0, samples, POINTS_AT_ONCE):
+        points = rng.uniform(-BOX_SDS, BOX_SDS, (min(POINTS_AT_ONCE, samples - start), both.shape[1]))
         joint, of_x, of_y = (log_mean_exp(log_kernel(points[:, part], both[:, part], widths)) for part, widths in parts)
         total += np.exp(joint) @ (joint - of_x - of_y)
-    return float(6.0 ** both.shape[1] * total / samples / np.log(2))
+    return float((2.0 * BOX_SDS) ** both.shape[1] * total / samples / np.log(2))
 
 
 def _corrected(
@@ -127,14 +133,14 @@ def _corrected(
     @lru_cache(maxsize=max(2, KERNEL_CACHE_BYTES // (4 * count**2)))
     def kernel(region: int) -> Array:
         logs = np.where(overlapping, -np.inf, log_kernel(segments[region], segments[region], widths[region]))
-        weights = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -30)) * ~overlapping
+        weights = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), LEAST_LOG_WEIGHT)) * ~overlapping
         return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
     value, p = blank(len(segments)), blank(len(segments))
     for a, b in progress(unordered(wanted), "mi pairs"):
         first, second = kernel(a), np.tile(kernel(b), (2, 2))
         joint = np.array([np.vecdot(first, second[s : s + count, s : s + count]) for s in (0, *shifts)], dtype=float)
-        bits = np.log2(joint + 0.1 / count).mean(axis=1)
+        bits = np.log2(joint + PSEUDO_COUNT / count).mean(axis=1)
         tally = NullTally(bits[:1], len(shifts), alike=max(1, (overlap + 1) / 2 * len(shifts) / count))
         tally.add(bits[1:, None])
         value[a, b] = value[b, a] = bits[0] - bits[1:].mean()

@@ -26,6 +26,7 @@ SUMMARY = (
     "were oriented by skew (Hyvärinen and Smith 2013), and an arrow also required that third moments rule out the"
     " reverse direction and a shared signal."
 )
+FITTING_CHI_SQUARE, DECISIVE_CHI_SQUARE = 4, 12  # the misfit of one direction, and how much worse the other is
 
 
 class Options(MethodOptions):
@@ -167,7 +168,7 @@ def _orient_by_skew(found: Estimates, values: Array, linked: Array, window: int)
         of_a, of_b, lead_p = misfits[a, b], misfits[b, a], 2 * ndtr(-np.abs(lead))
         if abs(skew) < CLEAR_SKEW:
             # With no common sign of skew, only a linear model that fits one way and fails the other is evidence.
-            decisive = (np.minimum(of_a, of_b) < 4) & (np.abs(of_b - of_a) > 12)
+            decisive = (np.minimum(of_a, of_b) < FITTING_CHI_SQUARE) & (np.abs(of_b - of_a) > DECISIVE_CHI_SQUARE)
             lead, lead_p = np.where(decisive, np.copysign(lead, of_b - of_a), lead), 1.0 - decisive
         found.net[a, b], found.net[b, a] = lead, -lead
         found.p[a, b] = found.p[b, a] = np.maximum(lead_p, chdtrc(1, np.where(lead > 0, of_b, of_a)))

@@ -20,6 +20,7 @@ SUMMARY = (
     "likelihood, with a prior SD of {delay_sd:g} s for each region's vascular delay; direction was the posterior of "
     "|A21| − |A12|."
 )
+LEAST_VOLUMES = 32
 
 
 class Options(MethodOptions):
@@ -33,7 +34,7 @@ class Options(MethodOptions):
         return np.full(len(usable), len(usable) <= MOST_REGIONS)
 
     def minimum_volumes(self) -> int:
-        return 32
+        return LEAST_VOLUMES
 
 
 def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.Generator) -> Estimates:

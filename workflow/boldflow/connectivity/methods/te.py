@@ -19,6 +19,7 @@ SUMMARY = (
     "Transfer entropy (Schreiber 2000) was computed on {bins} bins of equal count (lags: {lags}) and tested "
     "against up to {surrogates} circular shifts."
 )
+CELLS_AT_ONCE = 500_000
 
 
 class Options(MethodOptions):
@@ -64,7 +65,7 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     shifts = circular_shifts(len(rows), min(options.lags + 4, len(rows) // 6), options.surrogates, rng)
 
     value, p = np.zeros(wanted.shape), np.ones(wanted.shape)
-    batch = max(1, 500_000 // max(cells, len(rows)))
+    batch = max(1, CELLS_AT_ONCE // max(cells, len(rows)))
     for target in progress(np.flatnonzero(wanted.any(axis=0)), "te targets"):
         sources = np.flatnonzero(wanted[:, target])
         present = symbols[rows, target]

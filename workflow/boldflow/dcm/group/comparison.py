@@ -12,6 +12,8 @@ from boldflow.core.errors import InputError
 from boldflow.dcm.group.reduction import gain_without, given_zeros
 from boldflow.dcm.results import KEYS, Fit
 
+DIRICHLET_STEPS = 200  # of the fixed-point iteration for the shares
+
 
 def compare(fits: Mapping[str, Any]) -> pd.DataFrame:
     """Compare named models of the same data by their free energy.
@@ -45,7 +47,7 @@ def compare(fits: Mapping[str, Any]) -> pd.DataFrame:
             )
     energies = np.array([[fit.free_energy for fit in of_model] for of_model in models.values()])
     counts = np.ones(len(models))
-    for _ in range(200):
+    for _ in range(DIRICHLET_STEPS):
         counts = 1 + softmax(energies + digamma(counts)[:, None], axis=0).sum(axis=1)
     total = energies.sum(axis=1)
     return pd.DataFrame(

@@ -16,6 +16,8 @@ from boldflow.dcm.results import KEYS, Fit
 from boldflow.signal.tables import as_numbers
 from boldflow.stats.linear_models import dependent_columns
 
+SPM_SMALLEST_AXIS = 1e-6  # a squared prior variance over their mean, below which SPM12 drops an axis
+
 
 def peb(
     fits: Sequence[Fit], design: pd.DataFrame, kinds: Sequence[str] = ("A", "B"), search: bool = True
@@ -58,7 +60,7 @@ def peb(
         if not search:
             return table.assign(mean=posterior.mean, sd=posterior.sd, probability=presence(prior, posterior), **tests)
         # SPM searches only along the prior's larger axes, and reports zero for the rest.
-        unseen = (prior.sd**4 < 1e-6 * np.mean(prior.sd**4)) & all(fit.like_spm for fit in fits)
+        unseen = (prior.sd**4 < SPM_SMALLEST_AXIS * np.mean(prior.sd**4)) & all(fit.like_spm for fit in fits)
         if unseen.any():
             text = f"like SPM, the search drops effects of {listed(table.term[unseen].unique())} for their units alone"
             warnings.warn(f"{text}; scale the design's columns alike to test them", InputWarning, stacklevel=2)

@@ -18,6 +18,10 @@ from boldflow.dcm.results import KINDS, Fit, Gaussian, Name, is_neural
 BETWEEN_SUBJECTS = 16  # the prior variance of a parameter, over its expected variance between subjects
 LOG_VARIANCE_PRECISION = 16
 MOST_EFFECTS = 2500
+ADDED_PRECISION = 1 / 16  # of the prior's, as in SPM12; it keeps posterior less prior positive
+LEAST_PRECISION = float(np.exp(-8))  # between subjects, as a share of the expected one, as in SPM12
+WIDEST_LOG_PRECISION = 16
+SINGULAR = 1e-10  # a variance over the largest, where the prior ties parameters together
 
 
 class Evidence(NamedTuple):
@@ -45,8 +49,10 @@ class Evidence(NamedTuple):
             prior, posterior = (
                 belief.only(np.array([places[n] for n in names])) for belief in (fit.prior, fit.posterior)
             )
-            before, after = (np.linalg.pinv(belief.covariance, 1e-10, hermitian=True) for belief in (prior, posterior))
-            after += before / 16  # keeps the difference positive
+            before, after = (
+                np.linalg.pinv(belief.covariance, SINGULAR, hermitian=True) for belief in (prior, posterior)
+            )
+            after += ADDED_PRECISION * before
             priors.append([prior.mean, prior.sd**2])
             precisions.append(after - before)
             pulls.append(after @ posterior.mean - before @ prior.mean)
@@ -82,7 +88,7 @@ def fit_group(evidence: Evidence, design: Array) -> GroupFit:
     pairs = (design[:, :, None] * design[:, None, :]).reshape(subjects, -1)
 
     def given(logs: Array) -> tuple[float, Array, GroupFit]:
-        between = BETWEEN_SUBJECTS / evidence.variances * (np.exp(-8) + np.exp(logs))
+        between = BETWEEN_SUBJECTS / evidence.variances * (LEAST_PRECISION + np.exp(logs))
         within, precision, pull = evidence.seen_from_group(between)
         joint = (pairs.T @ precision.reshape(subjects, -1)).reshape(columns, columns, count, count)
         covariance, log_determinant = inverse(
@@ -113,6 +119,10 @@ def fit_group(evidence: Evidence, design: Array) -> GroupFit:
         )
 
     best = optimize.minimize(
-        lambda logs: given(logs)[:2], np.zeros(count), jac=True, method="L-BFGS-B", bounds=[(-16, 16)] * count
+        lambda logs: given(logs)[:2],
+        np.zeros(count),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=[(-WIDEST_LOG_PRECISION, WIDEST_LOG_PRECISION)] * count,
     )
     return given(best.x)[2]

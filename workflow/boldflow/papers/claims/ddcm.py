@@ -22,11 +22,14 @@ for _stage, _text in (
     )
     def _proposition(table: pd.DataFrame, context: Context, stage: str = _stage) -> Iterator[Outcome]:
         if "truth" in table:
-            clear = table[(table.stage == stage) & (table.truth.abs() >= 0.1) & (table.method != "ddcm")]
+            clear = table[(table.stage == stage) & (table.truth.abs() >= CLEAR_DIFFERENCE) & (table.method != "ddcm")]
             for (scenario, reading), rows in clear.groupby(["scenario", "reading"], sort=False):
                 agree = (rows.net * rows.truth > 0)[rows.snr_db == rows.snr_db.max()]
                 words = f"agree in {agree.mean():.0%} of {len(agree)} draws"
-                yield Outcome(reading, words, agree.mean() >= 0.9, scenario, draws=among(agree))
+                yield Outcome(reading, words, agree.mean() >= AGREEMENT, scenario, draws=among(agree))
+
+
+CLEAR_DIFFERENCE, AGREEMENT = 0.1, 0.9  # as the rule of the proposition states them
 
 
 @claim(

@@ -9,6 +9,7 @@ from boldflow.papers.claims.rule import ALPHA, Context, Outcome, claim
 
 _PUBLISHED = {"lda_bayes": 0.44, "lda_boost": 0.69, "regularized_lda_boost": 0.75}
 THESIS = "regularized_lda_boost"
+ACCURACY_MARGIN = 0.05  # below the published one
 
 
 @claim(
@@ -61,7 +62,7 @@ for _name, _accuracy in _PUBLISHED.items():
         for reading, rows in _by_reading(table):
             classified = rows[rows.classifier == name]
             accuracy, chance = classified.right.mean(), classified.group.value_counts(normalize=True).max()
-            holds = accuracy > chance and accuracy >= _PUBLISHED[name] - 0.05
+            holds = accuracy > chance and accuracy >= _PUBLISHED[name] - ACCURACY_MARGIN
             yield Outcome(reading, f"{accuracy:.0%}; chance {chance:.0%}", holds, figures={"accuracy {:.0%}": accuracy})
 
 

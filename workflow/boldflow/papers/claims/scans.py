@@ -9,6 +9,8 @@ from scipy import stats
 from boldflow.papers.claims.rule import ALPHA, GAMMA, Context, Outcome, claim, span
 from boldflow.stats.linear_models import LEAST_SUBJECTS
 
+GRANGER_P, UNBALANCED = 0.01, 10  # as the rules state them; the latter is a ratio of the two directions' p
+
 
 def _p_of_mean(values: pd.Series) -> float:
     return float(stats.ttest_1samp(values.dropna(), 0).pvalue) if values.std() > 0 else np.nan
@@ -93,7 +95,7 @@ def _granger_at_rest(table: pd.DataFrame, context: Context) -> Iterator[Outcome]
         yield Outcome(
             "granger",
             f"median p {medians['rest']:.1g} at rest, {medians['task']:.1g} in the task",
-            (medians < 0.01).all(),
+            (medians < GRANGER_P).all(),
         )
 
 
@@ -119,5 +121,5 @@ def _granger_reverses(table: pd.DataFrame, context: Context) -> Iterator[Outcome
 )
 def _granger_unbalanced(table: pd.DataFrame, context: Context) -> Iterator[Outcome]:
     rows = table.dropna(subset="p")
-    share = ((rows.p > 10 * rows.p_reverse) | (rows.p_reverse > 10 * rows.p)).mean()
+    share = ((rows.p > UNBALANCED * rows.p_reverse) | (rows.p_reverse > UNBALANCED * rows.p)).mean()
     yield Outcome("granger", f"in {share:.0%} of {len(rows)} cases", share > 0.5)
