@@ -25,8 +25,7 @@ MOST_HALVINGS = 40
 Vessels = tuple[Array, Array, tuple[float, ...]]  # κ; each region's 1 / τ; and `balloon.slopes`
 
 
-@intrinsic
-def _multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+def _fused(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a · b + c. Of two products, the compiler may fuse one in fresh code and the other in cached code."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -35,6 +34,9 @@ def _multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
         return builder.call(fused, arguments)
 
     return float64(float64, float64, float64), generate
+
+
+_multiply_add: Any = intrinsic(_fused)
 
 
 @compiled
