@@ -19,6 +19,8 @@ from boldflow.signal.run_sets import RunSet, one_set, uncensored_values
 from boldflow.signal.series import Signals
 from boldflow.signal.tables import as_regressors
 
+TR_ROUNDING = 1e-6  # s
+
 
 def task_model(
     series: Any,
@@ -85,7 +87,7 @@ def task_model(
 
 def sampling_delays(given: Any, tr: float, regions: int) -> Array:
     delays = np.atleast_1d(np.asarray(tr / 2 if given is None else given, dtype=float))
-    if delays.shape not in ((1,), (regions,)) or not np.all((delays >= 0) & (delays <= tr + 1e-6)):
+    if delays.shape not in ((1,), (regions,)) or not np.all((delays >= 0) & (delays <= tr + TR_ROUNDING)):
         raise InputError(f"delay_s needs one value, or one for each region, from 0 to the TR of {tr:g} s; got {given}")
     return np.broadcast_to(delays, regions)
 

@@ -15,6 +15,7 @@ from boldflow.io.text import reading
 
 _CIFTI_EXTENSION = 32
 _KIND = "CIFTI-2 (convert CIFTI-1 with wb_command -file-convert)"
+_NIFTI2_HEADER_BYTES = 540  # the first field of a NIfTI-2 file
 
 
 class Cifti:
@@ -23,13 +24,16 @@ class Cifti:
     def __init__(self, path: Path) -> None:
         self.path = path
         with reading(path, _KIND), path.open("rb") as stream:
-            if 540 not in (int.from_bytes(start := stream.read(4), "little"), int.from_bytes(start, "big")):
+            if _NIFTI2_HEADER_BYTES not in (
+                int.from_bytes(start := stream.read(4), "little"),
+                int.from_bytes(start, "big"),
+            ):
                 raise InputError(f"{path}: not a CIFTI file; give NIfTI volumes as `study.images`")
             stream.seek(0)
             self._header: Any = nibabel.Nifti2Header.from_fileobj(stream, check=False)
-            (extension,) = (own for own in self._header.extensions if own.get_code() == _CIFTI_EXTENSION)
+            (extension,) = (found for found in self._header.extensions if found.get_code() == _CIFTI_EXTENSION)
             self._maps = [extension.get_content().matrix.get_index_map(side) for side in (0, 1)]
-            self.kinds = tuple(own.indices_map_to_data_type.removeprefix("CIFTI_INDEX_TYPE_") for own in self._maps)
+            self.kinds = tuple(axis.indices_map_to_data_type.removeprefix("CIFTI_INDEX_TYPE_") for axis in self._maps)
             self.shape = tuple(int(side) for side in self._header["dim"][5:7])
             limits.enforce(path, self.shape[0], limits.VOLUMES, "volumes")
             limits.enforce(path, self.shape[1], limits.IMAGE_VOXELS, "vertices and voxels")

@@ -17,6 +17,7 @@ from boldflow.io.text import GZIP_MARK, chunks, reading
 
 CHUNK_VALUES = 20_000_000
 FEW_TISSUES = 10
+AFFINE_ROUNDING = 1e-3  # mm; headers keep single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class VoxelGrid:
         return (
             isinstance(other, VoxelGrid)
             and self.shape == other.shape
-            and np.allclose(self.affine, other.affine, atol=1e-3)
+            and np.allclose(self.affine, other.affine, atol=AFFINE_ROUNDING)
         )
 
     def __hash__(self) -> int:
@@ -147,9 +148,9 @@ def likeliest_maps(image: Any, path: Location) -> Array:
 
 def read_mask(path: Location, grid: VoxelGrid) -> Array:
     """A brain mask that numbers a few tissues keeps them all."""
-    values, own = read_volume(path)
+    values, mask_grid = read_volume(path)
     tissues = values.max() < FEW_TISSUES and np.array_equal(values, np.round(values))
-    return resampled(values > 0 if tissues else inside(values), own, grid).astype(bool)
+    return resampled(values > 0 if tissues else inside(values), mask_grid, grid).astype(bool)
 
 
 def volume_chunks(path: Location, smoothing_mm: float, most_volumes: int = limits.VOLUMES) -> Iterator[Array]:

@@ -28,6 +28,7 @@ MNI_TO_TALAIRACH = np.array(
         [0, 0, 0, 1],
     ]
 )
+LABEL_ROUNDING = 1e-3  # labels stored as scaled floats are not quite whole
 
 
 @dataclass
@@ -72,7 +73,7 @@ def labelled(region: Region, label_format: TableFormat) -> tuple[Array, VoxelGri
                 "and those above half of the largest are the region; set `label` to pick one",
             )
         return inside(values, region.label).astype(np.int32), grid, {1: region.name}
-    if np.abs(values - np.round(values)).max() > 1e-3:
+    if np.abs(values - np.round(values)).max() > LABEL_ROUNDING:
         raise InputError(
             f"{path}: an atlas holds whole-number labels, but this has fractions; resample by nearest neighbour"
         )
@@ -92,8 +93,8 @@ def define_regions(parcellation: Parcellation, grid: VoxelGrid, brain: Array) ->
     for region in parcellation.regions:
         active = brain
         if region.contrast:
-            p, own = read_volume(parcellation.p_maps[region.contrast])
-            active = brain & resampled(p < region.p, own, grid).astype(bool)
+            p, map_grid = read_volume(parcellation.p_maps[region.contrast])
+            active = brain & resampled(p < region.p, map_grid, grid).astype(bool)
         for name, indices, in_view in _shapes(region, parcellation, grid):
             coverage = in_view * float(brain[indices].mean()) if len(indices) else 0.0
             voxels = Voxels(name, indices[active[indices]], coverage)
@@ -120,11 +121,11 @@ def _shapes(region: Region, parcellation: Parcellation, grid: VoxelGrid) -> Iter
     elif region.atlas is None and region.mask is None:
         yield str(region.name), np.arange(grid.size), 1.0
     else:
-        labels, own, names = labelled(region, parcellation.label_format)
+        labels, label_grid, names = labelled(region, parcellation.label_format)
         filled_in = np.argwhere(labels)
         values = labels[tuple(filled_in.T)]
-        in_view = grid.nearest(nibabel.affines.apply_affine(own.affine, filled_in))[1]
-        here = resampled(labels, own, grid) if in_view.any() else np.zeros(grid.size)
+        in_view = grid.nearest(nibabel.affines.apply_affine(label_grid.affine, filled_in))[1]
+        here = resampled(labels, label_grid, grid) if in_view.any() else np.zeros(grid.size)
         for label, name in names.items():
             share = in_view[values == label]
             yield name, np.flatnonzero(here == label), float(share.mean()) if len(share) else 0.0
