@@ -25,8 +25,8 @@ def stored(name, folder):
 @pytest.mark.parametrize("name", ["format1", "format1_compact"])
 def test_stored_runs_give_the_stored_estimates(name):
     study = boldflow.Study(HERE / name)
-    before = boldflow.read_estimates(study.folder, "granger")
-    after = boldflow.estimate(study.runs(), "granger")
+    method = "pearson" if name == "format1" else "granger"
+    before, after = boldflow.read_estimates(study.folder, method), boldflow.estimate(study.runs(), method)
     same = ["subject", *PAIRS, "value", "net"] + ["p"] * (name != "format1")
     pd.testing.assert_frame_equal(after[same], before[same], rtol=1e-5, check_dtype=False)
 

@@ -95,7 +95,7 @@ def test_the_terminal_needs_no_heavy_library():
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(None, "earlier releases.*run the study again"), ('{"form', "damaged"), ('{"format_version": 2}', "upgrade")],
+    [(None, "earlier releases.*run the study again"), ('{"form', "damaged"), ('{"format_version": 99}', "upgrade")],
 )
 def test_findings_that_cannot_be_read(tmp_path, content, message):
     if content:

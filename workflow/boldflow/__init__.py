@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from boldflow.group.table import group_test
     from boldflow.io.timeseries import read_timeseries
     from boldflow.pipeline.study import Study
-    from boldflow.report.findings import Finding
+    from boldflow.report.findings import Family, Finding
     from boldflow.signal.cleaning import clean
     from boldflow.signal.record import Cleaning
     from boldflow.signal.run import Run
@@ -32,6 +32,7 @@ __all__ = [
     "Classification",
     "Cleaning",
     "Evidence",
+    "Family",
     "Finding",
     "InputError",
     "InputWarning",
@@ -63,7 +64,7 @@ _HOMES = {
     "Run": "signal.run",
     "Cleaning": "signal.record",
     "Study": "pipeline.study",
-    "Finding": "report.findings",
+    **dict.fromkeys(["Finding", "Family"], "report.findings"),
     "Evidence": "group.evidence.grading",
     **dict.fromkeys(["classify", "Classification"], "decoding.cross_validation"),
     **dict.fromkeys(["read_run", "read_events", "read_confounds", "extract_regions"], "study.readers"),

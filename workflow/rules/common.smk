@@ -35,7 +35,8 @@ STUDIES = {scope: StudyFiles(CONFIG, scope, plan) for scope, plan in PLANS.items
 MAIN = STUDIES[MAIN_SCOPE]
 RESULTS = MAIN.folder
 LOGS = f"{RESULTS}logs"
-WANTED = [f"{RESULTS}report.html", *(files.table("estimates") for files in STUDIES.values() if files.joins_estimates)]
+WANTED = [f"{RESULTS}report.html", f"{RESULTS}findings.json"]
+WANTED += [files.table("estimates") for files in STUDIES.values() if files.joins_estimates]
 ENVIRONMENT = "../../envs/boldflow.yaml"
 
 

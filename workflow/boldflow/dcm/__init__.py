@@ -7,16 +7,20 @@ from boldflow.core.lazy import on_first_use
 if TYPE_CHECKING:
     from boldflow.dcm.group.comparison import compare, reduce
     from boldflow.dcm.group.effects import peb, predict_left_out
+    from boldflow.dcm.model import Model
+    from boldflow.dcm.results import Fit
     from boldflow.dcm.specify import fit_spectral, task_model
     from boldflow.dcm.spm.files import read_spm
 
-__all__ = ["compare", "fit_spectral", "peb", "predict_left_out", "read_spm", "reduce", "task_model"]
+__all__ = ["Fit", "Model", "compare", "fit_spectral", "peb", "predict_left_out", "read_spm", "reduce", "task_model"]
 __getattr__ = on_first_use(
     __name__,
     {
         **dict.fromkeys(["compare", "reduce"], "group.comparison"),
         **dict.fromkeys(["peb", "predict_left_out"], "group.effects"),
         **dict.fromkeys(["fit_spectral", "task_model"], "specify"),
+        "Fit": "results",
+        "Model": "model",
         "read_spm": "spm.files",
     },
 )

@@ -11,10 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from boldflow.core.errors import InputError
-from boldflow.io.output import read_json, write_text
+from boldflow.io.output import FORMAT_VERSION, read_json, write_text
 
 FILE, PAGE = "findings.json", "report.html"
-FORMAT_VERSION = 1
 MOST_COLUMNS = 120
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -169,9 +168,9 @@ def _stored(results: Path) -> dict[str, Any]:
         raise InputError(f"{results}: has no {FILE}, which earlier releases did not write; run the study again")
     try:
         content = read_json(path)
-        version = content["format_version"]
+        version = int(content["format_version"])
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: is damaged; delete it and run the study again") from None
-    if version != FORMAT_VERSION:
+    if version > FORMAT_VERSION:
         raise InputError(f"{path}: has format {version}, and this release reads {FORMAT_VERSION}; upgrade boldflow")
     return content
