@@ -6,17 +6,24 @@ from scipy.linalg import lapack
 from boldflow.core.arrays import Array
 
 
-def log_determinant(matrix: Array) -> float:
-    return _factor(matrix)[1]
+class Cholesky:
+    def __init__(self, matrix: Array) -> None:
+        self._factor, self._failed = lapack.dpotrf(matrix, lower=True)
+
+    def log_determinant(self) -> float:
+        return np.inf if self._failed else 2 * float(np.log(self._factor.diagonal()).sum())
+
+    def inverse(self) -> Array:
+        if self._failed:
+            return np.zeros_like(self._factor)
+        root = lapack.dtrtri(self._factor, lower=True)[0]
+        return root.T @ root
 
 
 def inverse(matrix: Array) -> tuple[Array, float]:
     """With the log determinant."""
-    factor, logarithm = _factor(matrix)
-    if logarithm == np.inf:
-        return np.zeros_like(matrix), logarithm
-    root = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
-    return root.T @ root, logarithm
+    factor = Cholesky(matrix)
+    return factor.inverse(), factor.log_determinant()
 
 
 def solve(matrix: Array, added_diagonal: Array, vector: Array) -> Array | None:
@@ -31,8 +38,3 @@ def solve_by_inverse(matrix: Array, added_diagonal: Array, vector: Array) -> Arr
     """As `solve`, but for rounding. It is slower on large matrices."""
     inverted, logarithm = inverse(matrix + np.diag(added_diagonal))
     return inverted @ vector if np.isfinite(logarithm) else None
-
-
-def _factor(matrix: Array) -> tuple[Array, float]:
-    factor, failed = lapack.dpotrf(matrix, lower=True)
-    return factor, np.inf if failed else 2 * float(np.log(factor.diagonal()).sum())

@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from boldflow.core.arrays import Array
-from boldflow.dcm.inference.cholesky import inverse, log_determinant
+from boldflow.dcm.inference.cholesky import Cholesky
 
 
 class LogPrior(NamedTuple):
@@ -63,7 +63,10 @@ class Estimate(Generic[Scored]):
 
     def __init__(self, point: Array, log_prior: LogPrior, score: Scored) -> None:
         self.point, self.log_prior, self.score = point, log_prior, score
-        self.log_joint = score.value + log_prior.value
+
+    @cached_property
+    def log_joint(self) -> float:
+        return self.score.value + self.log_prior.value
 
     @cached_property
     def gradient(self) -> Array:
@@ -76,12 +79,16 @@ class Estimate(Generic[Scored]):
         return precision
 
     @cached_property
+    def _factor(self) -> Cholesky:
+        return Cholesky(self.precision)
+
+    @property
     def covariance(self) -> Array:
-        return inverse(self.precision)[0]
+        return self._factor.inverse()
 
     @cached_property
     def free_energy(self) -> float:
-        return self.log_joint - log_determinant(self.precision) / 2
+        return self.log_joint - self._factor.log_determinant() / 2
 
     def rescored(self, score: Scored) -> "Estimate[Scored]":
         return Estimate(self.point, self.log_prior, score)
