@@ -74,7 +74,7 @@ def test_flat_and_failed_fits_are_flagged(finished):
 def test_a_new_model_or_group_setting_refits_nothing_else(study):
     configure(study, {name: wiring(name) for name in RIVALS})
     assert {name for name in planned_outputs(study) if name.startswith("dcm/")} == {
-        f"dcm/own/sub-{subject}.json" for subject in SUBJECTS
+        f"dcm/self/sub-{subject}.json" for subject in SUBJECTS
     }
     configure(study, search=False)
     planned = planned_outputs(study)
