@@ -70,10 +70,9 @@ def snakemake(*arguments, **options):
 
 
 def planned_outputs(folder, **options):
-    """The first output of each job that a run would start."""
-    return set(
-        re.findall(r"^\s+output: results/([^,\n]+)", boldflow("run", folder, "--dry-run", **options), re.MULTILINE)
-    )
+    """The first output of each job that a run would start, but for the tidying that ends every run."""
+    planned = boldflow("run", folder, "--dry-run", **options)
+    return set(re.findall(r"^\s+output: results/([^,\n]+)", planned, re.MULTILINE)) - {"logs/removed.txt"}
 
 
 def table_bytes(results):

@@ -7,7 +7,7 @@ import pytest
 from snakemake.script import PythonScript
 
 from boldflow.pipeline import snakemake_internals
-from boldflow.pipeline.params import settings
+from boldflow.pipeline.params import job_settings
 from support import boldflow, write_study
 
 
@@ -48,6 +48,6 @@ def test_a_study_runs_on_a_snakemake_with_a_new_argument(tmp_path, rng):
 
 def test_settings_that_trade_values_are_a_change():
     def as_snakemake_sees(**values):
-        return {param(None) for param in settings(**values).values()}
+        return {param(None) for param in job_settings(**values).values()}
 
     assert as_snakemake_sees(seed=1, lags=2) != as_snakemake_sees(seed=2, lags=1)

@@ -22,7 +22,6 @@ DOWNSTREAM = {
     "tables/group.tsv",
     "tables/evidence.tsv",
     "report.html",
-    "logs/removed.txt",
     "figures/network.png",
     "figures/matrices.png",
     "figures/subjects.png",
@@ -143,7 +142,7 @@ def test_a_failed_job_shows_its_cause_and_its_log(tmp_path, rng):
     boldflow("run", tmp_path, "results/cleaned/sub-01")
     next((tmp_path / "results/cleaned/sub-01").glob("*.tsv")).unlink()
     said = boldflow("run", tmp_path, "results/estimates/di/sub-01.tsv", succeeds=False)
-    assert "No such file" in said
+    assert "timeseries.tsv: no such file" in said
     assert f"{tmp_path}/results/logs/estimate/di/sub-01.log" in said
     assert "Error in rule estimate" in (tmp_path / "results/logs/snakemake.log").read_text()
     assert "localrule" in boldflow("run", tmp_path, "results/cleaned/sub-02", "--verbose")

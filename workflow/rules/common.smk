@@ -35,8 +35,8 @@ STUDIES = {scope: StudyFiles(CONFIG, scope, plan) for scope, plan in PLANS.items
 MAIN = STUDIES[MAIN_SCOPE]
 RESULTS = MAIN.folder
 LOGS = f"{RESULTS}logs"
-WANTED = [f"{RESULTS}report.html", f"{RESULTS}findings.json"]
-WANTED += [files.table("estimates") for files in STUDIES.values() if files.joins_estimates]
+JOINED = [files.table("estimates") for files in STUDIES.values() if files.joins_estimates]
+WANTED = [f"{RESULTS}report.html", f"{RESULTS}findings.json", *JOINED]
 ENVIRONMENT = "../../envs/boldflow.yaml"
 
 
@@ -53,7 +53,7 @@ def study(wildcards):
 
 def result(kind, **entities):
     """A path in either study, with a wildcard for each entity that is not given."""
-    return f"{RESULTS}{{scope}}" + result_path(kind, {"ending": MAIN.ending} | entities)
+    return f"{RESULTS}{{scope}}{result_path(kind, dict(entities, ending= MAIN.ending))}"
 
 
 def settings(**values):

@@ -7,6 +7,7 @@ rule draw_figure:
     """One figure, and the table of its numbers."""
     input:
         sources=lambda w: paths_in(PLANNED[w.figure].sources),
+        history=RUN.history,
     output:
         png=report(f"{RESULTS}figures/{{figure}}.png", category="Figures", labels={"figure": "{figure}"}),
         pdf=f"{RESULTS}figures/{{figure}}.pdf",
@@ -36,6 +37,7 @@ rule check_claims:
     input:
         tables=lambda w: [f"{RESULTS}figures/{name}.tsv" for name in PLANNED.with_claims()],
         cohorts=repeated_cohorts(MAIN),
+        history=RUN.history,
     output:
         claims=report(MAIN.table("claims"), category="Tables"),
     log:
