@@ -1,18 +1,22 @@
 """Run one method on each condition of one subject, or of all subjects pooled."""
 
+from pathlib import Path
 from typing import Any
 
 from boldflow.connectivity.estimation import estimate
 from boldflow.connectivity.registry import METHODS
 from boldflow.io.output import write_table
 from boldflow.pipeline.jobs import job
+from boldflow.study.cleaned import read_series
 from boldflow.study.stages.estimation import runs_to_estimate
 
 snakemake: Any
 
 with job(snakemake) as settings:
     method, pairs, options = settings["method"], settings["pairs"], settings["options"]
-    runs = runs_to_estimate(snakemake.input, method, pairs, options)
-    table = estimate(runs, method, seed=settings["seed"], pairs=pairs, pooled=settings["pooled"], **options)
+    runs = runs_to_estimate(snakemake.input.cleaned, method, pairs, options)
+    reference = read_series(Path(snakemake.input.reference[0])) if snakemake.input.reference else None
+    given = {name: settings[name] for name in ("seed", "pairs", "contrast", "pooled")}
+    table = estimate(runs, method, reference=reference, **given, **options)
     about = METHODS[method]
     write_table(table, snakemake.output.estimates, settings, units={"value": about.unit, "net": about.net_unit})

@@ -20,13 +20,16 @@ snakemake: Any
 
 with job(snakemake) as settings, ExitStack() as open_files:
     participants = settings["participants"] and Participants.model_validate(settings["participants"]).table()
-    options = {name: settings[name] for name in ("networks", "seed", "groups", "comparisons", "alpha", "permutations")}
+    options = {
+        name: settings[name]
+        for name in ("networks", "seed", "groups", "comparisons", "contrasts", "alpha", "permutations")
+    }
     scratch = str(Path(snakemake.output.pair).parent)
 
     def stored(method: str) -> SubjectEstimates:
         tables = ((subject, read_table(path, COLUMNS)) for subject, path in settings["files"][method].items())
         found = gathered(
-            method, tables, settings["pairs"][method], settings["regions"], settings["conditions"], scratch
+            method, tables, settings["pairs"][method], settings["regions"], settings["conditions"][method], scratch
         )
         return open_files.enter_context(found)
 

@@ -24,7 +24,7 @@ rule map_activation:
             study=lambda w: MAIN.input_options,
             recipes=lambda w: MAIN.recipes(w.subject),
             contents=lambda w: contents(MAIN.files_of(w.subject)),
-            contrasts=CONFIG.contrasts,
+            contrasts=MAIN.mapped,
             activation=CONFIG.activation.model_dump(exclude={"cluster_p", "sign_flips"}),
             maps=lambda w: MAIN.maps(w.subject),
             seed=CONFIG.seed,

@@ -1,7 +1,8 @@
 rule estimate:
     """One method on each condition of one subject."""
     input:
-        cleaned=result("cleaned"),
+        cleaned=[result("cleaned")],
+        reference=lambda w: study(w).reference(w.method),
     output:
         estimates=result("estimates"),
     log:
@@ -19,6 +20,7 @@ rule estimate:
             code=lambda w: code_hash("estimate_connectivity", method_file(w.method)),
             subject=lambda w: study(w).subjects[w.subject],
             pooled=False,
+            contrast=lambda w: study(w).method_contrasts(w.method),
             method=lambda w: w.method,
             options=lambda w: study(w).options(w.method),
             pairs=lambda w: study(w).pairs(w.method),
@@ -32,6 +34,7 @@ rule estimate_pooled:
     """One method on all subjects' runs together."""
     input:
         cleaned=lambda w: study(w).each("cleaned"),
+        reference=lambda w: study(w).reference(w.method),
     output:
         estimates=result("pooled"),
     log:
@@ -47,6 +50,7 @@ rule estimate_pooled:
             code=lambda w: code_hash("estimate_connectivity", method_file(w.method)),
             subject="pooled",
             pooled=True,
+            contrast=lambda w: study(w).method_contrasts(w.method),
             method=lambda w: w.method,
             options=lambda w: study(w).options(w.method),
             pairs=lambda w: study(w).pairs(w.method),
@@ -54,6 +58,30 @@ rule estimate_pooled:
         ),
     script:
         "../../scripts/estimate_connectivity.py"
+
+
+rule estimate_reference:
+    """The geometric mean of all subjects' covariances."""
+    input:
+        cleaned=lambda w: study(w).each("cleaned"),
+    output:
+        reference=result("reference"),
+    log:
+        f"{LOGS}/{{scope}}estimate/{{method}}/reference.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=more_each_try(lambda w: job_resources.estimate_memory(study(w))),
+        runtime=more_each_try(lambda w: job_resources.estimate_minutes(study(w))),
+    params:
+        **settings(
+            code=code_hash("estimate_reference"),
+            method=lambda w: w.method,
+            options=lambda w: study(w).options(w.method),
+        ),
+    script:
+        "../../scripts/estimate_reference.py"
 
 
 rule score_readings:

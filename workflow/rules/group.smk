@@ -15,7 +15,7 @@ rule collect_estimates:
     params:
         **settings(
             code=code_hash("collect_estimates"),
-            options=lambda w: {method: study(w).analysis.method_options(method) for method in study(w).methods},
+            options=lambda w: {method: study(w).options(method) for method in study(w).methods},
             seed=CONFIG.seed,
             synthetic=lambda w: bool(study(w).cohort),
         ),
@@ -48,7 +48,8 @@ rule test_group:
             pooled=lambda w: study(w).pooled,
             regions=lambda w: study(w).plan.regions,
             pairs=lambda w: {method: study(w).pairs(method) for method in study(w).methods},
-            conditions=lambda w: study(w).plan.conditions,
+            conditions=lambda w: {method: study(w).plan.method_conditions(method) for method in study(w).methods},
+            contrasts=lambda w: study(w).plan.contrasts or None,
             comparisons=lambda w: study(w).plan.comparisons,
             participants=lambda w: study(w).plan.participants,
             groups=lambda w: study(w).analysis.grouping and study(w).analysis.grouping.model_dump(exclude_unset=True),

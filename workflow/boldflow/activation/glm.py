@@ -54,14 +54,10 @@ class Glm:
         for name, contrast in self.contrasts.items():
             if run.has(contrast):
                 weights = np.zeros(design.shape[1])
-                weights[: len(kinds)] = [_weight(kind, contrast) for kind in kinds]
+                weights[: len(kinds)] = [contrast.by_trial_type().get(kind, 0.0) for kind in kinds]
                 result = compute_contrast(labels, fits, weights, stat_type="t")
                 self.sums[name] = self.sums[name] + result if name in self.sums else result
 
     def result(self, name: str) -> GlmMap:
         total = self.sums[name]
         return GlmMap(total.stat(), total.p_value(), total.dof)  # type: ignore[attr-defined]
-
-
-def _weight(kind: str, contrast: Contrast) -> float:
-    return (kind in contrast.of) / len(contrast.of) - (kind in contrast.against) / max(len(contrast.against), 1)

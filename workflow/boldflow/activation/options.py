@@ -1,6 +1,7 @@
 """The options of activation maps."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Literal, Self
 
 from pydantic import Field
 
@@ -12,6 +13,20 @@ class Contrast(BaseOptions):
     """The trial types whose mean response is tested."""
     against: Names = []
     """The trial types that it is compared with. By default the baseline."""
+    weights: dict[str, float] = {}
+    """Each of those trial types' weight, where they are not to count alike."""
+
+    @classmethod
+    def weighted(cls, weights: Mapping[str, float]) -> Self:
+        sides = [[name for name, weight in weights.items() if weight * sign > 0] for sign in (1, -1)]
+        return cls(of=sides[0], against=sides[1], weights=dict(weights))
+
+    def by_trial_type(self) -> dict[str, float]:
+        means = {
+            kind: (kind in self.of) / len(self.of) - (kind in self.against) / max(len(self.against), 1)
+            for kind in (*self.of, *self.against)
+        }
+        return {kind: self.weights.get(kind, weight) for kind, weight in means.items()}
 
 
 class Activation(BaseOptions):

@@ -66,6 +66,11 @@ class MethodOptions(BaseOptions):
         return 10
 
 
+class WholeBrainOptions(MethodOptions):
+    def context(self, usable: Sequence[object], names: Sequence[object]) -> Array:
+        return np.ones(len(usable), dtype=bool)
+
+
 class ConditionalOptions(MethodOptions):
     given: list[str] | Literal["all"] = []
     """Regions whose past is held fixed, or `all` for all but the pair."""

@@ -8,6 +8,7 @@ from boldflow.signal.series import Signals, unit_columns
 from boldflow.stats.fdr import adjust_pairs
 
 SHORTEST_SPECTRUM = 32  # volumes
+LARGEST_R = 1 - 1e-12
 FILTERED_POWER = 2e-3  # a share of the mean power
 
 
@@ -57,6 +58,16 @@ def correlation(signals: Signals) -> tuple[Array, Array]:
     unit = unit_columns(signals.standardised)
     r = np.clip(unit.T @ unit, -1, 1)
     return r, mirrored_correlation_p(r, effective_volumes(unit, unit, signals))
+
+
+def fisher_z(r: Array) -> Array:
+    return np.arctanh(np.clip(r, -LARGEST_R, LARGEST_R))
+
+
+def shrunk_covariance(series: Array) -> Array:
+    from sklearn.covariance import ledoit_wolf
+
+    return ledoit_wolf(series)[0]
 
 
 def correlated(signals: Signals, wanted: Array, alpha: float) -> Array:

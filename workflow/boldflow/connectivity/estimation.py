@@ -1,7 +1,8 @@
 """`boldflow.estimate`: from series, through any method, to the table of pairs."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,9 @@ import pandas as pd
 from boldflow.connectivity.base import Estimates, MethodOptions, find_regions
 from boldflow.connectivity.pair_table import pair_table, untestable_pairs
 from boldflow.connectivity.probes import allowing_for_cleaning, probe_signals
-from boldflow.connectivity.registry import load_method
+from boldflow.connectivity.reference import among, group_covariance
+from boldflow.connectivity.registry import METHODS, load_method
+from boldflow.connectivity.task.timing import contrast_sets, timing_of
 from boldflow.core.arrays import Array, child_seed, one_thread
 from boldflow.core.errors import InputError, TooFewVolumes, listed, unknown
 from boldflow.signal.run import Run, as_runs, has_several_runs
@@ -25,10 +28,13 @@ def estimate(
     *,
     pairs: Iterable[Sequence[object]] | None = None,
     inputs: Any = None,
+    events: Any = None,
+    contrast: Any = None,
+    reference: Any = None,
     pooled: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
-    """Estimate which region drives which. Nothing is detrended or filtered here.
+    """Estimate how each pair of regions is coupled, or how a task changes that. Nothing is detrended or filtered here.
 
     Parameters
     ----------
@@ -37,7 +43,7 @@ def estimate(
         `boldflow.clean`, the tests allow for what cleaning took. Runs that name their subject, task or conditions get
         an estimate for each subject and condition, as in the workflow.
     method : str
-        Such as "di", "network" or "granger". docs/methods.md describes each, with its references.
+        Such as "di", "gppi" or "pearson". docs/methods.md describes each, with its references.
     tr : float, optional
         Seconds between volumes. `lead` and `ddcm` need it, and `mi` uses it. A run brings its own.
     seed : int
@@ -46,6 +52,14 @@ def estimate(
         Test only these pairs, in both directions. FDR correction then covers only them.
     inputs : column names of `series`, or an array of shape (volumes, inputs), or a list of arrays, optional
         The task, for `ddcm` and for ``remove_task=True``. Named columns are not regions. A run brings its own.
+    events : DataFrame, or a list of them for several runs, optional
+        With ``onset``, ``duration`` and ``trial_type``, in seconds from the first volume. A run brings its own.
+    contrast : str, or a list or dict of them, optional
+        For `gppi` and `beta_series`: a formula over the trial types, such as ``"hard - easy"``. In `gppi`,
+        ``"hard:rt"`` is the modulation of ``hard`` by the events' column ``rt``. A run that lacks one of a contrast's
+        conditions adds nothing to it.
+    reference : list of Run, or DataFrame of shape (regions, regions), optional
+        For `tangent`: the group's runs, or their mean covariance. By default the mean of the runs in `series`.
     pooled : bool
         Make one estimate from all subjects' runs together, whose subject is ``pooled``.
     **options
@@ -57,6 +71,7 @@ def estimate(
         A row for each ordered pair: ``source``, ``target``, ``method``, ``value``, ``net``, ``p``, ``q``,
         ``verdict``, ``note``, ``volumes``, then any further columns of the method. See docs/outputs.md.
         Named runs add ``subject`` and ``condition`` in front, and one with too few volumes gives untestable rows.
+        The condition of a contrast is its name.
 
     Raises
     ------
@@ -66,19 +81,42 @@ def estimate(
     settings: MethodOptions = load_method(method).Options.checked(options, method)
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a whole number from 0 up, got {seed!r}")
-    runs = with_inputs(as_runs(series, tr), inputs, has_several_runs(series))
-    if settings.remove_task and all(run.inputs is None and run.events is None for run in runs):
-        raise InputError("remove_task needs inputs: the task's time course, as column names or an array")
-    sets, pairs = run_sets(runs, pooled), None if pairs is None else list(pairs)
+    facts = METHODS[method]
+    runs = with_inputs(as_runs(series, tr, events=_for_each_run(events, series)), inputs, has_several_runs(series))
+    _require_task(runs, method, settings, contrast)
+    sets = contrast_sets(runs, contrast, method, pooled) if facts.models_task else run_sets(runs, pooled)
+    pairs, known = None if pairs is None else list(pairs), regions_of(runs)
+    if reference is not None and not facts.needs_reference:
+        raise InputError(f"{method} takes no reference")
+    mean = group_covariance(runs if reference is None else reference, settings) if facts.needs_reference else None
+    job = _Job(method, settings, mean)
+    if not sets[0].labels:
+        require_same_regions(runs)
+        return job.table(sets[0], known, _asked_pairs(pairs, known), seed)
     # One subject may lack a region that others have. Its pairs are then untestable, and the study goes on.
-    known = regions_of(runs)
     named = [name for name in named_regions(pairs, settings) if name in known]
-    if sets[0].labels:
-        return pd.concat(
-            [_labelled(run_set, method, settings, pairs, named, seed) for run_set in sets], ignore_index=True
+    tables = [
+        job.labelled(run_set, list(dict.fromkeys([*(run_set.regions or known), *named])), pairs, seed)
+        for run_set in sets
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def _for_each_run(events: Any, series: Any) -> Any:
+    return [events] * len(series) if isinstance(events, pd.DataFrame) and has_several_runs(series) else events
+
+
+def _require_task(runs: list[Run], method: str, settings: MethodOptions, contrast: Any) -> None:
+    if METHODS[method].models_task:
+        if contrast is None or all(run.events is None and run.subject is None for run in runs):
+            raise InputError(f"{method} needs events, and a contrast such as 'hard - easy'")
+    elif contrast is not None:
+        raise InputError(
+            f"{method} estimates each condition apart. Cut the runs with `Run.split()`, and give the contrast to "
+            "`group_test`; or use gppi or beta_series"
         )
-    require_same_regions(runs)
-    return _estimate(sets[0], known, method, settings, _asked_pairs(pairs, known), seed)
+    elif settings.remove_task and all(run.inputs is None and run.events is None for run in runs):
+        raise InputError("remove_task needs inputs: the task's time course, as column names or an array")
 
 
 def named_regions(pairs: Iterable[Sequence[object]] | None, settings: MethodOptions) -> list[object]:
@@ -93,46 +131,55 @@ def with_band(settings: MethodOptions, band: tuple[float | None, float | None], 
     return settings
 
 
-def _labelled(
-    run_set: RunSet,
-    method: str,
-    settings: MethodOptions,
-    pairs: list[Sequence[object]] | None,
-    named: list[object],
-    seed: int,
-) -> pd.DataFrame:
-    """The seed depends on the labels alone, so an estimate is the same whoever else is in the call."""
-    names = list(dict.fromkeys([*run_set.regions, *named]))
-    asked = _asked_pairs(pairs, names)
-    try:
-        table = _estimate(run_set, names, method, settings, asked, child_seed(seed, *run_set.labels.values()))
-    except TooFewVolumes as error:
-        table = untestable_pairs(method, names, asked, str(error))
-    return table.assign(**run_set.labels)[[*run_set.labels, *table]]
+class _Job(NamedTuple):
+    method: str
+    settings: MethodOptions
+    reference: pd.DataFrame | None
 
+    def labelled(self, run_set: RunSet, names: list[object], pairs: Any, seed: int) -> pd.DataFrame:
+        """The seed depends on the labels alone, so an estimate is the same whoever else is in the call."""
+        asked = _asked_pairs(pairs, names)
+        try:
+            table = self.table(run_set, names, asked, child_seed(seed, *run_set.labels.values()))
+        except TooFewVolumes as error:
+            table = untestable_pairs(self.method, names, asked, str(error))
+        return table.assign(**run_set.labels)[[*run_set.labels, *table]]
 
-def _estimate(
-    run_set: RunSet, names: list[object], method: str, settings: MethodOptions, asked: Array, seed: int
-) -> pd.DataFrame:
-    values, settings = run_set.values(names), with_band(settings, run_set.band, run_set.tr)
-    signals, unusable = Signals.from_runs(values, names, run_set.inputs(), run_set.tr)
-    columns = np.array([column for column in range(len(names)) if column not in unusable], dtype=int)
-    needed = asked[columns][:, columns].any(axis=0) | settings.context(signals.names, names)
-    signals, columns = signals.only(needed), columns[needed]
-    with one_thread():
-        copied = copies(signals.standardised)
-        wanted = asked[columns][:, columns] & ~copied
-        if wanted.any():
-            signals = signals.without_task() if settings.remove_task else signals
-            probes = probe_signals(signals, run_set.runs)
-            found = allowing_for_cleaning(method, signals, probes, settings, wanted, seed)
-        else:
-            found = Estimates.nothing(len(columns))
-    found.untestable.insert(0, (copied, "one region is a copy of the other"))
-    if lost := sum(map(len, values)) - len(signals.values):
-        found.notes.append((True, f"{len(signals.values)} of {len(signals.values) + lost} volumes used"))
-    found.volumes = found.volumes or len(signals.values)
-    return pair_table(found, method, settings.alpha, names, asked, columns, unusable)
+    def table(self, run_set: RunSet, names: list[object], asked: Array, seed: int) -> pd.DataFrame:
+        if not run_set.runs:
+            raise TooFewVolumes(f"no run has trials of {' and '.join(run_set.contrast)}")
+        method, settings = self.method, with_band(self.settings, run_set.band, run_set.tr)
+        values = run_set.values(names)
+        signals, unusable = Signals.from_runs(values, names, run_set.inputs(), run_set.tr)
+        columns = np.array([column for column in range(len(names)) if column not in unusable], dtype=int)
+        needed = asked[columns][:, columns].any(axis=0) | settings.context(signals.names, names)
+        signals, columns = signals.only(needed), columns[needed]
+        with one_thread():
+            copied = copies(signals.standardised)
+            wanted = asked[columns][:, columns] & ~copied
+            found = (
+                self._estimates(signals, run_set, settings, wanted, seed)
+                if wanted.any()
+                else Estimates.nothing(len(columns))
+            )
+        found.untestable.insert(0, (copied, "one region is a copy of the other"))
+        if lost := sum(map(len, values)) - len(signals.values):
+            found.notes.append((True, f"{len(signals.values)} of {len(signals.values) + lost} volumes used"))
+        found.volumes = found.volumes or len(signals.values)
+        return pair_table(found, method, settings.alpha, names, asked, columns, unusable)
+
+    def _estimates(
+        self, signals: Signals, run_set: RunSet, settings: MethodOptions, wanted: Array, seed: int
+    ) -> Estimates:
+        if run_set.contrast:
+            timings = [timing_of(run, run_set.modelled) for run in run_set.runs]
+            signals = replace(signals, timings=timings, contrast=run_set.contrast)
+        elif settings.remove_task:
+            signals = signals.without_task()
+        if self.reference is not None:
+            signals = replace(signals, reference=among(self.reference, signals.names))
+        probes = probe_signals(signals, run_set.runs)
+        return allowing_for_cleaning(self.method, signals, probes, settings, wanted, seed)
 
 
 def with_inputs(runs: list[Run], inputs: Any, several: bool) -> list[Run]:

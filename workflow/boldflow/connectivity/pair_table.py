@@ -21,7 +21,7 @@ def pair_table(
     unusable: dict[int, str],
 ) -> pd.DataFrame:
     """`found` covers the regions in `columns`; the table covers all pairs that were asked for."""
-    q, verdict, note = decide(found, asked[columns][:, columns], METHODS[method].test, alpha)
+    q, verdict, note = decide(found, asked[columns][:, columns], METHODS[method], alpha)
     source, target = np.nonzero(asked)
     position = np.full(len(names), len(columns))
     position[columns] = np.arange(len(columns))

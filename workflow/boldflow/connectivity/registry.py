@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 from boldflow.core.errors import InputError, unknown
 
-# What p tests: `net` against zero, each direction on its own, or a link that has no direction.
-Test = Literal["net", "each", "link"]
+# What p tests: `net` against zero, each direction on its own, a link that has no direction, or a contrast's change.
+Test = Literal["net", "each", "link", "change"]
 
 
 class Method(NamedTuple):
@@ -21,10 +21,17 @@ class Method(NamedTuple):
     needs_tr: bool = False
     selective: bool = False  # it gives a `net` only where a test is passed, so a group needs one from half its subjects
     from_lags: bool = True  # its arrows follow the lead, so a delay of that size undoes them
+    two_orders: bool = False  # a pair's two values differ, though neither is a direction, so groups test their mean
+    needs_reference: bool = False  # a subject's estimate is relative to the group's mean
 
     @property
     def directed(self) -> bool:
-        return self.test != "link"
+        return self.test in ("net", "each")
+
+    @property
+    def models_task(self) -> bool:
+        """It takes whole runs with their events, and its `value` is a contrast."""
+        return self.test == "change"
 
     @property
     def effect(self) -> str:
@@ -48,7 +55,16 @@ METHODS = {
     "di_kt": Method("directed information as published", "bits", "net", "γ"),
     "mi": Method("mutual information of segments", "bits", "link", probes=14),
     "pearson": Method("Pearson correlation", "r", "link"),
+    "fisher_z": Method("correlation as Fisher's z", "z", "link"),
+    "partial": Method("partial correlation", "partial r", "link"),
+    "tangent": Method("covariance in the tangent space", "tangent units", "link", needs_reference=True),
+    "gppi": Method("gPPI", "slope", "change", needs_tr=True, two_orders=True),
+    "beta_series": Method("beta series", "z", "change", needs_tr=True),
 }
+
+
+# Those that need nothing but one person's series.
+STANDALONE = [name for name, facts in METHODS.items() if not (facts.models_task or facts.needs_reference)]
 
 
 def load_method(name: str) -> ModuleType:
@@ -57,7 +73,8 @@ def load_method(name: str) -> ModuleType:
 
 
 def headline_methods(methods: list[str]) -> list[str]:
-    """The calibrated methods; failing those, one other. The published DI never leads."""
+    """The calibrated methods; failing those, one other. The published DI never leads, nor a contrast or a tangent."""
+    methods = [method for method in methods if method in STANDALONE]
     others = sorted((m for m in methods if m != "di_kt"), key=lambda method: not METHODS[method].directed)
     return [method for method in methods if METHODS[method].trusted] or others[:1]
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from boldflow.connectivity.base import Estimates, Remark
-from boldflow.connectivity.registry import Test
+from boldflow.connectivity.registry import Method
 from boldflow.core.arrays import Array
 from boldflow.stats.fdr import adjust_pairs
 
-VERDICTS = ["none", "linked", "drives", "follows", "untestable"]
-NONE, LINKED, DRIVES, FOLLOWS, UNTESTABLE = range(5)
+VERDICTS = ["none", "linked", "drives", "follows", "untestable", "higher", "lower"]
+NONE, LINKED, DRIVES, FOLLOWS, UNTESTABLE, HIGHER, LOWER = range(7)
 
 
-def decide(found: Estimates, wanted: Array, test: Test, alpha: float) -> tuple[Array, Array, Array]:
+def decide(found: Estimates, wanted: Array, facts: Method, alpha: float) -> tuple[Array, Array, Array]:
     """Matrices of q, of indices into VERDICTS, and of notes."""
     failed = np.zeros_like(wanted)
     reason = np.full(wanted.shape, "", dtype=object)
@@ -21,13 +21,13 @@ def decide(found: Estimates, wanted: Array, test: Test, alpha: float) -> tuple[A
         reason[both_ways] = text
 
     family = wanted & ~failed & (True if found.family is None else found.family)
-    q = adjust_pairs(found.p, family, mirrored=test != "each")
+    q = adjust_pairs(found.p, family, mirrored=not (facts.test == "each" or facts.two_orders))
     q = np.where(family, q, found.p)
     significant = family & (q <= alpha)
     notes = list(found.notes)
     if found.drives is not None:
         drives = found.drives
-    elif test == "each":
+    elif facts.test == "each":
         drives = significant & ~significant.T
         notes.append((significant & significant.T, "significant in both directions"))
     else:
@@ -35,7 +35,10 @@ def decide(found: Estimates, wanted: Array, test: Test, alpha: float) -> tuple[A
 
     linked = significant | significant.T | (False if found.linked is None else found.linked)
     verdict = np.where(linked, LINKED, NONE)
-    verdict[drives.T], verdict[drives], verdict[failed] = FOLLOWS, DRIVES, UNTESTABLE
+    verdict[drives.T], verdict[drives] = FOLLOWS, DRIVES
+    if facts.models_task:
+        verdict = np.where(significant, np.where(found.value > 0, HIGHER, LOWER), NONE)
+    verdict[failed] = UNTESTABLE
     return q, verdict, np.where(failed, reason, _joined(notes, wanted.shape))
 
 

@@ -47,7 +47,9 @@ class BaseOptions(BaseModel):
 
 
 def _is_union_branch(part: str) -> bool:
-    return "[" in part or part == "Block" or part in {"int", "float", "str", "bool"} or part.startswith("constrained-")
+    return (
+        "[" in part or part in {"Block", "Contrast", "int", "float", "str", "bool"} or part.startswith("constrained-")
+    )
 
 
 def _in_words(fault: Any) -> str:

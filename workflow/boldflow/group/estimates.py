@@ -3,6 +3,7 @@
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Generator, Iterable, Iterator, Sequence
+from functools import reduce
 from typing import Any, Self
 
 import numpy as np
@@ -10,8 +11,9 @@ import pandas as pd
 
 from boldflow.connectivity.registry import METHODS, Method
 from boldflow.core.arrays import Array
+from boldflow.core.contrasts import Weights
 from boldflow.core.errors import InputError, counted, listed
-from boldflow.core.names import natural_order
+from boldflow.core.names import ONLY_CONDITION, natural_order
 from boldflow.group.variables import ID
 from boldflow.signal.tables import as_numbers
 
@@ -68,6 +70,9 @@ class SubjectEstimates:
             return (sums / np.where(counts, counts, np.nan)).reshape(shape)
 
         effect, value = mean(rows[self.facts.effect]), mean(rows.value)
+        if self.facts.two_orders:
+            reverse = np.where(self.mirror >= 0, effect[..., self.mirror], np.nan)
+            effect = np.where(np.isnan(reverse), effect, np.where(np.isnan(effect), reverse, (effect + reverse) / 2))
         self._file.write(effect.tobytes())
         self.mirrored &= np.allclose(effect[..., self.mirror], self.sign * effect, 1e-6, 1e-12, equal_nan=True)
         tested = np.isfinite(effect) | np.isfinite(value)
@@ -102,10 +107,9 @@ class SubjectEstimates:
         """A method that reports only what passes a test passes some by chance. So half of the subjects must pass."""
         return (2 * self.totals[condition]["effects"] < self.totals[condition]["tested"]) & self.facts.selective
 
-    def values(self, conditions: Sequence[str], places: Array) -> Array:
-        """(subjects, places) in one condition, or the first of two less the second. `places` must ascend."""
-        first, *others = (self._read(condition, places) for condition in conditions)
-        return first - others[0] if others else first
+    def values(self, weights: Weights, places: Array) -> Array:
+        """(subjects, places): the weighted sum of some conditions. `places` must ascend."""
+        return reduce(np.add, (weight * self._read(condition, places) for condition, weight in weights.items()))
 
     def _read(self, condition: str, places: Array) -> Array:
         block, row = np.empty((len(self.subjects), len(places))), np.empty(places[-1] + 1 - places[0])
@@ -126,7 +130,7 @@ def from_table(estimates: Any) -> Generator[SubjectEstimates, None, None]:
     lacking = [name for name in ("subject", "source", "target", "method") if name not in table]
     if lacking := lacking + ["net or value"] * (not {"net", "value"} & set(table)):
         raise InputError(f"estimates: the table lacks the column {listed(lacking)}; see docs/outputs.md")
-    defaults = {"condition": "all", "value": np.nan, "net": np.nan, "verdict": None, "note": None}
+    defaults = {"condition": ONLY_CONDITION, "value": np.nan, "net": np.nan, "verdict": None, "note": None}
     table = table[[name for name in ("subject", "source", "target", "method", *defaults) if name in table]]
     table = table.assign(**{name: default for name, default in defaults.items() if name not in table})
     if table.empty:

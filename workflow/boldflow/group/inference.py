@@ -1,12 +1,13 @@
 """The numbers of one design's tests: effects, intervals, and p-values by formula and by permutation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
 from boldflow.core.arrays import Array
+from boldflow.core.contrasts import Weights
 from boldflow.group.design import Design
 from boldflow.group.estimates import SubjectEstimates
 from boldflow.group.levels import Units, measures
@@ -18,14 +19,14 @@ from boldflow.stats.ranks import rank_test
 BLOCK_VALUES = 1_000_000  # measures × subjects × columns
 
 
-def _blocks(estimates: SubjectEstimates, units: Units, conditions: Sequence[str], design: Design) -> Iterator[Array]:
+def _blocks(estimates: SubjectEstimates, units: Units, conditions: Weights, design: Design) -> Iterator[Array]:
     return measures(estimates, units, conditions, max(1, BLOCK_VALUES // design.matrix.size))
 
 
 def each_unit(
     estimates: SubjectEstimates,
     units: Units,
-    conditions: Sequence[str],
+    conditions: Weights,
     design: Design,
     flips: Array,
     alpha: float,
@@ -67,7 +68,7 @@ def each_unit(
 
 
 def whole_brain(
-    estimates: SubjectEstimates, units: Units, conditions: Sequence[str], design: Design, flips: Array
+    estimates: SubjectEstimates, units: Units, conditions: Weights, design: Design, flips: Array
 ) -> Iterator[pd.DataFrame]:
     """One row for each contrast. Its effect is the root mean square of the pairs', less what noise adds to that."""
     tallies = [AllMeasures(flips, design.matrix, contrast.weights) for contrast in design.contrasts]

@@ -1,6 +1,6 @@
 """What is tested at each level: pairs as they are, or their means over a region or between two networks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from boldflow.core.arrays import Array
+from boldflow.core.contrasts import Weights
 from boldflow.core.names import region_key
 from boldflow.group.estimates import SubjectEstimates
 
@@ -70,7 +71,7 @@ def network_units(estimates: SubjectEstimates, networks: Mapping[Any, Any]) -> U
     return Units(pd.DataFrame({"source": names[source], "target": names[target]}), measure, sign, weights)
 
 
-def measures(estimates: SubjectEstimates, units: Units, conditions: Sequence[str], width: int) -> Iterator[Array]:
+def measures(estimates: SubjectEstimates, units: Units, conditions: Weights, width: int) -> Iterator[Array]:
     """Blocks of (subjects, measures), each at most `width` wide."""
     distinct = estimates.distinct
     blocks = [slice(start, start + width) for start in range(0, len(distinct), width)]

@@ -13,7 +13,7 @@ from boldflow.core.names import region_key
 from boldflow.core.options import BaseOptions
 from boldflow.group.design import designs_of
 from boldflow.group.estimates import SubjectEstimates, from_table
-from boldflow.group.families import FLOWS, families_of, questions_of
+from boldflow.group.families import FLOWS, contrasts_of, families_of, questions_of
 from boldflow.group.levels import LEVELS, Units, network_units, pair_units, region_units
 from boldflow.group.options import Groups
 from boldflow.group.variables import by_subject
@@ -43,6 +43,7 @@ def group_test(
     *,
     groups: Mapping[str, Any] | None = None,
     comparisons: Iterable[Sequence[str]] | None = None,
+    contrasts: Any = None,
     pooled: pd.DataFrame | None = None,
     alpha: float = 0.05,
     permutations: int = PERMUTATIONS,
@@ -72,7 +73,10 @@ def group_test(
     groups : dict, optional
         ``column``, ``covariates`` and ``reference`` for the comparison of groups, as in config/README.md.
     comparisons : list of (condition, condition), optional
-        By default each two conditions.
+        By default each two conditions, unless there are `contrasts`.
+    contrasts : str, or a list or dict of them, optional
+        Formulas over the conditions, such as ``"(faces + houses) / 2 - rest"``. Each is tested against zero, between
+        groups, and for each term of `formula`. The estimates of `gppi` and `beta_series` are contrasts already.
     pooled : DataFrame, optional
         For the method ``network``, its estimate from all subjects' runs together. Without it, an arrow needs more
         subjects who show it on their own than false alarms would explain.
@@ -111,9 +115,10 @@ def group_test(
             designs = {} if participants is None else designs_of(by_subject(participants, of_method.subjects), options)
             flips = sign_flips(len(of_method.subjects), permutations, np.random.default_rng(child_seed(seed, "flips")))
             units = _units(of_method, level, networks or {})
+            compared = contrasts_of(of_method, comparisons, contrasts)
             families = [
                 family
-                for question in questions_of(of_method, designs, comparisons, options)
+                for question in questions_of(of_method, designs, compared, options, by_group=bool(contrasts))
                 for family in families_of(of_method, level, units, question, flips, pooled, alpha)
             ]
             tried = sum(family.p.notna().any() for family in families)

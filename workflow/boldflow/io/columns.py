@@ -40,7 +40,7 @@ TEXTS = {
 }
 _OF_METHOD = "the method's; see `units`"
 NUMBERS = {
-    "value": ("Strength from source to target.", _OF_METHOD),
+    "value": ("Strength from source to target; for gppi and beta_series, the contrast.", _OF_METHOD),
     "net": (
         "Above 0 where the source looks like the driver.",
         "bits; s for lead, γ for di_kt, coupling for ddcm, Hz for spectral_dcm, z for network",
@@ -71,7 +71,10 @@ NUMBERS = {
     "effect": ("Mean `net` (`value` if undirected), or its difference; partial η² for 'any'.", _OF_METHOD),
     "p_rank": ("p of the rank test (Mann–Whitney; Kruskal–Wallis for 'any'), without covariates.", ""),
     "q_rank": ("The same after FDR correction.", ""),
-    "se": ("The effect's standard error, robust to unequal spread (HC2).", "as the effect"),
+    "se": (
+        "The standard error of one person's value, or of a group's effect; the latter is robust to unequal spread (HC2).",
+        "as the effect",
+    ),
     "df": ("Its degrees of freedom, by Satterthwaite's method.", ""),
     "p_perm": ("The p-value by flipping subjects' signs.", ""),
     "q_perm": ("The same after FDR correction.", ""),

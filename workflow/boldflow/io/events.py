@@ -2,8 +2,10 @@
 
 import math
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -47,7 +49,8 @@ def read_events(
         )
     kinds = [trial_type or "task"] * len(table.rows) if kind is None else table.texts(kind)
     events, notes = [], defaultdict(list)
-    for row, name, amplitude, *timing in zip(table.rows, kinds, _weights(table, weight), *map(table.numbers, columns)):
+    rows_of = zip(table.rows, kinds, _weights(table, weight), _further_numbers(table, {*columns, kind, weight}))
+    for (row, name, amplitude, further), *timing in zip(rows_of, *map(table.numbers, columns)):
         place = f"{path}, line {row.line}"
         for column, number in zip(columns, timing):
             if number is None or math.isinf(number):
@@ -60,10 +63,23 @@ def read_events(
         elif amplitude or table.names:  # FSL marks an empty condition with a weight of 0
             if math.isnan(duration):
                 notes["the duration is n/a, so this event counts as an impulse"].append(row.line)
-            events.append(Event(onset, 0.0 if math.isnan(duration) else duration, name, place, amplitude))
+            events.append(Event(onset, 0.0 if math.isnan(duration) else duration, name, place, amplitude, further))
     for note, (first, *more) in notes.items():
         warn(f"{path}, line {first}", note + f" (and on line {listed(more, 5)})" * bool(more))
     return events
+
+
+def _further_numbers(table: Records, used: set[int | None]) -> list[dict[str, float]]:
+    """For each row, the other columns that hold only numbers. They can be parametric modulators."""
+    found = {}
+    for column, name in enumerate(table.names):
+        if column not in used and name and table.names.count(name) == 1:
+            # No contrast may ever ask for this column, so whatever is wrong with it is no fault of the file.
+            with suppress(InputError), warnings.catch_warnings(action="ignore"):
+                numbers = [number for number in table.numbers(column) if number is not None]
+                if len(numbers) == len(table.rows) and np.isfinite(numbers).any():
+                    found[name] = numbers
+    return [{name: numbers[row] for name, numbers in found.items()} for row in range(len(table.rows))]
 
 
 def _weights(table: Records, column: int | None) -> list[float]:

@@ -58,7 +58,7 @@ def plan_run(config: Config, main_process: bool) -> Planned:
 
 
 def _history_mark(results: str) -> list[str]:
-    """A file as old as Snakemake's memory of this results folder, which is an input of every job that may have no other.
+    """A file as old as Snakemake's memory of this results folder, and an input of every job that may have no other.
 
     Without that memory, as in a study that was copied without `.snakemake`, Snakemake would trust any result that
     exists. The mark is then newer than all of them, so they are made again.

@@ -4,8 +4,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from boldflow.activation.options import STATISTICS
+from boldflow.activation.options import STATISTICS, Contrast
 from boldflow.connectivity.registry import METHODS
+from boldflow.core.contrasts import Weights
 from boldflow.core.names import slug
 from boldflow.io.output import COMPACT
 from boldflow.regions.options import Region
@@ -24,6 +25,15 @@ LEAST_FOR_GROUP_MAPS = 3
 MOST_JOINED_ROWS = 300_000  # about 25 MB
 
 
+def _mapped_contrasts(config: Config, plan: Plan) -> dict[str, Contrast]:
+    """Those that get activation maps."""
+    return {
+        name: Contrast.weighted(plan.task_contrasts[name]) if isinstance(given, str) else given
+        for name, given in config.contrasts.items()
+        if not isinstance(given, str) or name in plan.mapped_contrasts
+    }
+
+
 class StudyFiles:
     """One study: the main one, or the patients'."""
 
@@ -37,7 +47,8 @@ class StudyFiles:
         self.ending = COMPACT if config.storage == "compact" else ".tsv"
         self.subjects = {slug(subject): subject for subject in plan.scans}
         self.methods = self.analysis.methods if self.data else []
-        self.contrasts = {slug(name): name for name in config.contrasts} if scope == MAIN else {}
+        self.mapped = _mapped_contrasts(config, plan) if scope == MAIN and self.from_images else {}
+        self.contrasts = {slug(name): name for name in self.mapped}
 
     def scans(self, subject: str) -> list[Scan]:
         return self.plan.scans[self.subjects[subject]]
@@ -65,6 +76,7 @@ class StudyFiles:
     def input_options(self) -> dict[str, Any]:
         assert self.data
         options = self.data.model_dump(mode="json", include=set(InputOptions.model_fields))
+        options["split"] = self.plan.split and self.plan.split.model_dump(mode="json")
         return options | {"events": options["events"] if isinstance(options["events"], list) else None}
 
     def recipes(self, subject: str) -> dict[str, Recipe]:
@@ -132,6 +144,13 @@ class StudyFiles:
         """The fit of all subjects together, for each method that needs one."""
         return {m: self.path("pooled", method=m) for m in self.methods if METHODS[m].pooled and len(self.subjects) > 1}
 
+    def reference(self, method: str) -> list[str]:
+        """The group's mean covariance, for a method that needs it."""
+        return [self.path("reference", method=method)] * METHODS[method].needs_reference
+
+    def method_contrasts(self, method: str) -> dict[str, Weights] | None:
+        return self.plan.task_contrasts if METHODS[method].models_task else None
+
     @property
     def directed(self) -> list[str]:
         return [method for method in self.methods if METHODS[method].directed]
@@ -157,7 +176,7 @@ class StudyFiles:
         return self.path("table", table=name)
 
     def options(self, method: str) -> dict[str, Any]:
-        options = self.analysis.method_options(method).model_dump(mode="json")
+        options = self.plan.method_options(self.analysis, method).model_dump(mode="json")
         if isinstance(options.get("given"), list):
             options["given"] = [self.plan.spelt(name) for name in options["given"]]
         return options
@@ -189,7 +208,8 @@ class StudyFiles:
 
     @property
     def feature_condition(self) -> str:
-        return (self.analysis.classify and self.analysis.classify.condition) or self.plan.conditions[0]
+        assert self.analysis.classify
+        return self.analysis.classify.condition or self.plan.method_conditions(self.analysis.classify.features[0][0])[0]
 
     @property
     def feature_pairs(self) -> list[tuple[str, str]]:

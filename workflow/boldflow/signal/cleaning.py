@@ -1,6 +1,6 @@
 """`boldflow.clean`: detrending, filtering, confounds and censoring."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -99,6 +99,62 @@ def with_cleaning(run: Run, values: Array, cleaning: Cleaning) -> Run:
     return run.replace(series=series, cleaning=cleaning)
 
 
+class _Steps(NamedTuple):
+    kept: Array  # True at the volumes that count
+    detrend: int
+    band: Band
+    tr: float | None
+
+    def detrended(self, raw: Array) -> Array:
+        rest = raw - raw.mean(axis=0)
+        if self.detrend:
+            time = 2 * np.flatnonzero(self.kept) / len(self.kept) - 1
+            rest = regress_out(rest, np.polynomial.legendre.legvander(time, self.detrend))
+        # What is left of a constant or a pure trend is rounding error, which must not pass for a signal.
+        return rest * (np.abs(rest).max(axis=0) > 1e-11 * np.abs(raw).max(axis=0))
+
+    def filtered(self, rest: Array) -> Array:
+        if not (any(self.band) and self.tr and rest.size):
+            return rest
+        volumes, time = np.arange(len(self.kept)), np.flatnonzero(self.kept)
+        bridged = np.column_stack([np.interp(volumes, time, column) for column in rest.T])
+        passed = zero_phase_filter(bridged, self.tr, *self.band)[self.kept]
+        return passed - passed.mean(axis=0)
+
+    def passed(self, columns: Array) -> Array:
+        """From a row for every volume to a row for each kept one."""
+        return self.filtered(self.detrended(columns[self.kept]))
+
+    def basis(self, confounds: Array) -> Array:
+        return orthonormal_basis(self.passed(confounds))
+
+
+class Cleaner:
+    """A run's cleaning, for other columns: a model's regressors, or voxels. A raw run's confounds count as removed."""
+
+    def __init__(self, run: Run) -> None:
+        done, values = run.cleaning or Cleaning(), as_numbers(run.series)
+        regressors = as_regressors(run.confounds, len(values))
+        self.kept = np.isfinite(values[:, mostly_present(values)]).all(axis=1) & np.isfinite(regressors).all(axis=1)
+        self.kept &= ~as_flags(run.censored, len(values), "censor")
+        low, high = done.band_pass  # another tool may state an edge that the TR cannot show
+        band = (low, high if high and run.tr and high < 0.5 / run.tr else None)
+        self._start = done.drop_first
+        self._steps = _Steps(self.kept[self._start :], done.detrend, band, run.tr)
+        self.confounds = np.zeros((len(values), 0))
+        if self.kept.any():
+            basis = self._steps.basis(regressors[self._start :])
+            self.confounds = np.zeros((len(values), basis.shape[1]))
+            self.confounds[self.kept] = basis
+
+    def __call__(self, columns: Array) -> Array:
+        """(volumes, columns) in and out, with NaN at the run's gaps."""
+        passed, basis = self._steps.passed(columns[self._start :]), self.confounds[self.kept]
+        cleaned = np.full(columns.shape, np.nan)
+        cleaned[self.kept] = passed - basis @ (basis.T @ passed)
+        return cleaned
+
+
 def _cleaned(
     values: Array, confounds: Array, censored: Array, detrend: int, band: Band, tr: float | None, first: int
 ) -> tuple[Array, Probes | None]:
@@ -112,26 +168,13 @@ def _cleaned(
     if len(time) < 3 or not present.any():
         return cleaned, None
 
-    def detrended(raw: Array) -> Array:
-        rest = raw - raw.mean(axis=0)
-        if detrend:
-            rest = regress_out(rest, np.polynomial.legendre.legvander(2 * time / len(values) - 1, detrend))
-        # What is left of a constant or a pure trend is rounding error, which must not pass for a signal.
-        return rest * (np.abs(rest).max(axis=0) > 1e-11 * np.abs(raw).max(axis=0))
-
-    def filtered(rest: Array) -> Array:
-        if not (any(band) and tr and rest.size):
-            return rest
-        bridged = np.column_stack([np.interp(np.arange(len(values)), time, column) for column in rest.T])
-        passed = zero_phase_filter(bridged, tr, *band)[kept]
-        return passed - passed.mean(axis=0)
-
-    unfiltered = detrended(values[np.ix_(kept, present)])
-    series, nuisance = filtered(unfiltered), orthonormal_basis(filtered(detrended(confounds[kept])))
+    steps = _Steps(kept, detrend, band, tr)
+    unfiltered = steps.detrended(values[np.ix_(kept, present)])
+    series, nuisance = steps.filtered(unfiltered), steps.basis(confounds)
     probes = None
     if (taken := nuisance.shape[1]) or any(band) or not kept.all():
         freedom = require_freedom(len(time), taken, detrend, band, tr)
-        noise, left = filtered(detrended(noise_like(unfiltered, len(values))[kept])), np.zeros((len(values), PROBES))
+        noise, left = steps.passed(noise_like(unfiltered, len(values))), np.zeros((len(values), PROBES))
         left[kept] = noise - nuisance @ (nuisance.T @ noise)
         probes = Probes.scaled(left, freedom, first)
     residual = series - nuisance @ (nuisance.T @ series)

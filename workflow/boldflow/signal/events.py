@@ -1,6 +1,6 @@
 """Events as users hold them: a table with BIDS's columns."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -28,13 +28,19 @@ def events_in(table: pd.DataFrame | None) -> list[Event]:
     if table is None:
         return []
     numbers = as_numbers(table.reindex(columns=["onset", "duration", AMPLITUDE]))
+    further = table.drop(columns=[*COLUMNS, AMPLITUDE], errors="ignore").select_dtypes(["number", "bool"])
+    names = list(map(str, further.columns))
     return [
-        Event(onset, duration, str(kind), "events", amplitude if np.isfinite(amplitude) else 1.0)
-        for (onset, duration, amplitude), kind in zip(numbers.tolist(), table.trial_type)
+        Event(onset, duration, str(kind), "events", amplitude if np.isfinite(amplitude) else 1.0, dict(zip(names, row)))
+        for (onset, duration, amplitude), kind, row in zip(
+            numbers.tolist(), table.trial_type, as_numbers(further).tolist()
+        )
     ]
 
 
-def events_table(events: Iterable[Event]) -> pd.DataFrame:
+def events_table(events: Sequence[Event]) -> pd.DataFrame:
     rows = [(event.onset, event.duration, event.trial_type, event.amplitude) for event in events]
     table = pd.DataFrame(rows, columns=[*COLUMNS, AMPLITUDE])
-    return table if (table[AMPLITUDE] != 1).any() else table[COLUMNS]
+    table = table if (table[AMPLITUDE] != 1).any() else table[COLUMNS]
+    further = pd.DataFrame([dict(event.columns) for event in events], index=table.index, dtype=float)
+    return table.join(further.drop(columns=[*COLUMNS, AMPLITUDE], errors="ignore"))

@@ -13,7 +13,7 @@ from boldflow.core.errors import InputError, counted, unknown
 from boldflow.signal.events import checked_events, events_in
 from boldflow.signal.record import RECORD, Cleaning, Probes
 from boldflow.signal.tables import as_flags, as_table
-from boldflow.signal.task import time_course
+from boldflow.signal.task import HAEMODYNAMIC_DELAY_S, time_course, trial_types, volumes_during
 
 LABELS = ("subject", "session", "task", "run")
 SAME_TR_S = 1e-3
@@ -111,6 +111,22 @@ class Run:
         if condition not in masks:
             raise InputError(unknown("condition", condition, filter(None, masks)))
         return self.replace(conditions={condition: masks[condition]})
+
+    def split(self, delay: float = HAEMODYNAMIC_DELAY_S) -> Self:
+        """Return the run with a condition for each trial type, as the config's ``study.split`` makes them.
+
+        Parameters
+        ----------
+        delay : float
+            Seconds by which the events are shifted, for the haemodynamic delay.
+        """
+        if self.events is None or self.tr is None:
+            raise InputError(f"{self!r} needs events and a TR to be cut into conditions")
+        events = events_in(self.events)
+        covered = {
+            kind: volumes_during(events, [kind], len(self.series), self.tr, delay) for kind in trial_types(events)
+        }
+        return self.replace(conditions=covered)
 
 
 def _by_volume(given: Any, volumes: int, name: str) -> pd.DataFrame | None:

@@ -1,6 +1,6 @@
 """Runs that are analysed together: one person's, in one condition."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,8 @@ class RunSet(NamedTuple):
     subject: str | None
     condition: str | None
     runs: list[Run]
+    contrast: Mapping[str, float] = {}  # where `condition` names one, and the runs are taken whole
+    modelled: Collection[str] = ()  # the names in all of the call's contrasts
 
     @property
     def labels(self) -> dict[str, str]:
@@ -47,6 +49,8 @@ class RunSet(NamedTuple):
 
     def values(self, regions: Sequence[Any]) -> list[Array]:
         """For each run, (volumes, regions), with NaN outside the condition and for a region that the run lacks."""
+        if self.contrast:
+            return [uncensored_values(run, regions) for run in self.runs]
         return [
             np.where(condition_masks(run)[self.condition][:, None], uncensored_values(run, regions), np.nan)
             for run in self.runs

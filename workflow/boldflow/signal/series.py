@@ -1,13 +1,14 @@
 """Gaps, handled once. Estimators see only usable volumes, and ask this module which of them are neighbours."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from boldflow.core.arrays import Array, delayed, regress_out
 from boldflow.core.errors import InputError, TooFewVolumes
+from boldflow.signal.task import Timing
 
 EVOKED_SECONDS = 24.0
 
@@ -49,6 +50,9 @@ class Signals:
     inputs: Sequence[Array]  # for each run, the task inputs at all of its volumes, gaps included
     tr: float | None = None
     inflation: float = 1.0  # the factor by which cleaning raised the variance of correlations, beyond their spectra
+    timings: Sequence[Timing] = ()  # of each run, for the methods that model the task
+    contrast: Mapping[str, float] = field(default_factory=dict)  # a weight for each kind of event, for those methods
+    reference: Array | None = None  # the group's covariance of these regions, for the tangent space
 
     @classmethod
     def from_runs(

@@ -1,11 +1,25 @@
 """A task's events as regressors."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from boldflow.core.arrays import Array
 from boldflow.core.events import Event
+
+HAEMODYNAMIC_DELAY_S = 5.0
+
+
+class Timing(NamedTuple):
+    """What a model of a task must know of one run."""
+
+    events: list[Event]
+    volumes: int
+    tr: float
+    confounds: Array  # (volumes, columns), filtered as the series were
+    like_cleaned: Callable[[Array], Array]  # puts (volumes, columns) through the series' cleaning
+    freedom: float  # the degrees of freedom that the series have
 
 
 def boxcar(blocks: Iterable[tuple[float, float]], volumes: int, tr: float) -> Array:
@@ -21,6 +35,17 @@ def time_course(events: Iterable[Event], kinds: Iterable[str], volumes: int, tr:
             onset = event.onset + delay
             covered += event.amplitude * np.diff(np.clip(edges, onset, onset + (event.duration or 1.0)))
     return covered / tr
+
+
+def trial_types(events: Sequence[Event]) -> list[str]:
+    """Without parametric modulators, which are known by their negative heights."""
+    modulators = {event.trial_type for event in events if event.amplitude < 0}
+    return list(dict.fromkeys(event.trial_type for event in events if event.trial_type not in modulators))
+
+
+def volumes_during(events: Iterable[Event], kinds: Iterable[str], volumes: int, tr: float, delay: float) -> Array:
+    """The volumes that mostly fall in these events, once they are shifted by the haemodynamic delay."""
+    return time_course([event._replace(amplitude=1.0) for event in events], kinds, volumes, tr, delay) > 0.5
 
 
 def evoked(events: Iterable[Event], kind: str, volumes: int, tr: float, kernel: Array, bins: int) -> Array:

@@ -43,7 +43,7 @@ def write_run(run: Run, condition: str, stem: Path, settings: dict[str, Any]) ->
         "confounds": None if run.confounds is None else confounds.name,
         "censored": None if run.censored is None else _spans(run.censored),
         "conditions": {name: _spans(mask) for name, mask in run.conditions.items()},
-        "events": None if run.events is None else run.events.to_dict("list"),
+        "events": None if run.events is None else _as_json(run.events),
         "inputs": task_inputs(run).to_dict("list"),
     }
 
@@ -98,6 +98,11 @@ def _run(entry: dict[str, Any], subject: str, folder: Path) -> Run:
         run=entry["run"] or None,
         conditions={name: _mask(spans, len(series)) for name, spans in entry["conditions"].items()},
     )
+
+
+def _as_json(table: pd.DataFrame) -> dict[Any, Any]:
+    """JSON has no NaN."""
+    return table.astype(object).where(table.notna() & ~table.isin([np.inf, -np.inf]), None).to_dict("list")
 
 
 def _spans(mask: Array) -> list[list[int]]:

@@ -10,6 +10,7 @@ TEMPLATES = {
     "cleaned": "cleaned/sub-{subject}",
     "estimates": "estimates/{method}/sub-{subject}{ending}",
     "pooled": "estimates/{method}/pooled.tsv",
+    "reference": "estimates/{method}/reference.tsv",
     "run_halves": "run_halves/{method}/sub-{subject}{ending}",
     "fit": "dcm/{model}/sub-{subject}.json",
     "map": "activation/sub-{subject}_contrast-{contrast}_stat-{statistic}_statmap.nii.gz",

@@ -1,14 +1,18 @@
 """What the check understood of a study, and what is wrong with it."""
 
 from itertools import combinations
+from typing import Any
 
 from pydantic import BaseModel
 
+from boldflow.connectivity.registry import METHODS
+from boldflow.core.contrasts import Weights
 from boldflow.core.errors import listed
 from boldflow.core.names import region_key
 from boldflow.dcm.options import Wiring
 from boldflow.group.participants import Participants
 from boldflow.study.config.analysis import Analysis
+from boldflow.study.config.data import Split
 from boldflow.study.scan import Scan
 
 
@@ -30,7 +34,12 @@ class Plan(BaseModel):
     regions: list[str] = []
     conditions: list[str] = []
     comparisons: list[tuple[str, str]] = []
-    cleaned_apart: dict[str, str] = {}  # how two compared conditions differ in their cleaning, by "a - b"
+    contrasts: dict[str, Weights] = {}  # of conditions, by name; they replace the comparisons
+    task_contrasts: dict[str, Weights] = {}  # of trial types and modulators, for the methods that model the task
+    mapped_contrasts: list[str] = []  # the formulas that get activation maps
+    split: Split | None = None  # the config's, or the one that the contrasts imply
+    removes_task: bool = False  # unless a method's options say otherwise
+    cleaned_apart: dict[str, str] = {}  # how compared conditions differ in their cleaning, by comparison or contrast
     networks: dict[str, str] = {}  # by region
     centres: dict[str, list[float]] = {}  # by region, in MNI mm
     placed_by_images: bool = False
@@ -62,6 +71,16 @@ class Plan(BaseModel):
             return [pair for pair in named or combinations(among, 2) if set(pair) <= set(among)]
         return named or None
 
+    def method_options(self, analysis: Analysis, method: str) -> Any:
+        """In a contrast, shared activation would pass for coupling. Only `ddcm` models the task's inputs itself."""
+        options = analysis.method_options(method)
+        by_default = self.removes_task and method != "ddcm" and "remove_task" not in options.model_fields_set
+        return options.model_copy(update={"remove_task": True}) if by_default else options
+
+    def method_conditions(self, method: str) -> list[str]:
+        """What the column `condition` of its estimates holds."""
+        return list(self.task_contrasts) if METHODS[method].models_task else self.conditions
+
     def summary(self) -> list[str]:
         scans = [scan for runs in self.scans.values() for scan in runs]
         if not scans:
@@ -76,6 +95,8 @@ class Plan(BaseModel):
             f"volumes     {volumes[0]}" + (f" to {volumes[-1]}" if len(volumes) > 1 else ""),
             f"TR          {listed(trs)}",
         ]
+        if tested := self.contrasts | self.task_contrasts:
+            lines.append(f"contrasts   {listed(tested)}")
         if self.dcm:
             lines.append(f"models      {listed(self.dcm.wirings)}, of {listed(self.dcm.regions)}")
         if self.networks:

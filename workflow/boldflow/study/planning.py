@@ -2,16 +2,22 @@
 
 import warnings
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, cycle
 from pathlib import Path
+
+import numpy as np
 
 from boldflow.core import limits
 from boldflow.core.errors import InputError, InputWarning
+from boldflow.core.events import Event
 from boldflow.core.names import region_key
 from boldflow.io.text import warn
+from boldflow.simulate import design
+from boldflow.simulate.options import Cohort
 from boldflow.study import patterns
 from boldflow.study.bids import Folder
 from boldflow.study.checks.cleaning import cleaned_apart
+from boldflow.study.checks.contrasts import plan_contrasts
 from boldflow.study.checks.names import match_regions, name_faults, region_networks
 from boldflow.study.checks.scans import ScanFacts, check_scan
 from boldflow.study.checks.subjects import missing_events, subject_faults
@@ -45,10 +51,7 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         kept = [
             s for s in synthetic_scans(study.synthetic, folder) if s.condition in (study.conditions or [s.condition])
         ]
-        found = [
-            (s, ScanFacts(regions=study.synthetic.regions, trial_types=["scenes", "objects"] * bool(s.events)))
-            for s in kept
-        ]
+        found = [(s, _synthetic_facts(s, study.synthetic)) for s in kept]
         if study.split or study.subjects or study.exclude:
             raise InputError("study: split, subjects and exclude do not apply to a synthetic cohort")
     else:
@@ -83,6 +86,8 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
     else:
         match_regions(plan, found)
     general.attempt(limits.enforce, "the study", len(plan.regions), limits.REGIONS, "regions")
+    plan.split = study.split
+    general.attempt(plan_contrasts, plan, analysis, found)
     _list_conditions(plan, study, found)
     plan.cleaned_apart = cleaned_apart(plan, analysis, found)
     plan.networks = general.attempt(region_networks, analysis, plan) or {}
@@ -116,6 +121,13 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         plan.dcm = general.attempt(plan_dcm, analysis, plan, found)
 
 
+def _synthetic_facts(scan: Scan, cohort: Cohort) -> ScanFacts:
+    """Its files are not written yet, and each subject sees the blocks in another order."""
+    kinds = ["scenes", "objects"] * bool(scan.events)
+    events = [Event(*block, kind) for block, kind in zip(design.BLOCKS, cycle(kinds))]
+    return ScanFacts(regions=cohort.regions, trial_types=kinds, events=events, kept=np.ones(scan.volumes, dtype=bool))
+
+
 def _may_have_places(study: StudyOptions, scan: Scan) -> bool:
     """Plain tables have none, and are spared the import of the image libraries."""
     return bool(study.from_images or study.centres or study.names_atlas or scan.denoised or scan.path.endswith(".mat"))
@@ -141,9 +153,9 @@ def _list_conditions(plan: Plan, study: StudyOptions, found: list[tuple[Scan, Sc
     parts.sort(key=lambda name: name.lower().startswith("rest"))
     compared = list(dict.fromkeys([*parts, *(c for c in whole if c not in cut)]))
     plan.conditions = list(
-        dict.fromkeys([*(c for c in whole if c in cut and study.split and study.split.whole), *compared])
+        dict.fromkeys([*(c for c in whole if c in cut and plan.split and plan.split.whole), *compared])
     )
-    plan.comparisons = list(combinations(compared, 2))
+    plan.comparisons = [] if plan.contrasts else list(combinations(compared, 2))
     if study.split and not parts:
         plan.faults.append("study.split: no run has events; see `study.events`")
 

@@ -18,6 +18,7 @@ from boldflow.io.events import read_events
 from boldflow.io.grid import TableFormat
 from boldflow.io.labels import read_labels
 from boldflow.io.timeseries import read_timeseries
+from boldflow.io.volume_codes import read_volume_codes
 from boldflow.regions import atlases
 from boldflow.regions.options import is_surface
 from boldflow.study.config.cleaning import Recipe
@@ -167,6 +168,12 @@ def outlier_flags(path: str) -> Array:
 def load_events(scan: Scan, study: InputOptions) -> list[Event]:
     if isinstance(study.events, list):
         events = [Event(block.onset, block.duration, block.trial_type) for block in study.events]
+    elif (codes := study.volume_codes) and scan.events:
+        if not (scan.tr and scan.volumes):
+            raise InputError(f"{scan.path}: `study.volume_codes` need the run's TR and length; set `study.tr`")
+        file = Path(next(iter(scan.events.values())))
+        coded = read_volume_codes(file, study.format, codes.names, scan.volumes, scan.tr, scan.cell)
+        events = [event._replace(onset=event.onset - codes.delay) for event in coded]
     else:
         events = [
             e

@@ -1,13 +1,11 @@
 """Direct links given all other regions, and their direction from same-time asymmetry. Cycles are allowed."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from pydantic import Field
 from scipy.special import chdtrc, ndtr
 
 from boldflow.connectivity import orientation
-from boldflow.connectivity.base import Estimates, MethodOptions
+from boldflow.connectivity.base import Estimates, WholeBrainOptions
 from boldflow.connectivity.dependence import effective_volumes
 from boldflow.connectivity.direct_links import cancelling_loops, find_links, without_echoes
 from boldflow.core.arrays import Array, regress_out
@@ -29,14 +27,11 @@ SUMMARY = (
 FITTING_CHI_SQUARE, DECISIVE_CHI_SQUARE = 4, 12  # the misfit of one direction, and how much worse the other is
 
 
-class Options(MethodOptions):
+class Options(WholeBrainOptions):
     link_alpha: float = Field(0.1, gt=0, lt=1)
     """The false discovery rate of links. `alpha` is that of their directions."""
     min_partial: float = Field(0.1, ge=0, lt=1)
     """The weakest partial correlation that counts as a link, however many volumes there are."""
-
-    def context(self, usable: Sequence[object], names: Sequence[object]) -> Array:
-        return np.ones(len(usable), dtype=bool)
 
     def minimum_volumes(self) -> int:
         return LEAST_VOLUMES

@@ -107,13 +107,13 @@ def _with_grades(arrows: pd.DataFrame) -> pd.DataFrame:
 def _of_arrows(estimates: SubjectEstimates, condition: str, arrows: pd.DataFrame) -> Array:
     places = estimates.pairs.get_indexer(pd.MultiIndex.from_frame(arrows[["source", "target"]]))
     ascending, back = np.unique(places, return_inverse=True)
-    return estimates.values([condition], ascending)[:, back]
+    return estimates.values({condition: 1}, ascending)[:, back]
 
 
 def _blocks(estimates: SubjectEstimates, condition: str) -> Iterator[Array]:
     distinct = estimates.distinct
     for start in range(0, len(distinct), PAIRS_AT_ONCE):
-        yield estimates.values([condition], distinct[start : start + PAIRS_AT_ONCE])
+        yield estimates.values({condition: 1}, distinct[start : start + PAIRS_AT_ONCE])
 
 
 def _agreements(found: MethodResults, halves: Array) -> dict[str, Any]:

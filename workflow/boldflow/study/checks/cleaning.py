@@ -43,12 +43,15 @@ def cleaned_apart(plan: Plan, analysis: Analysis, found: Sequence[tuple[Scan, An
     for scan, facts in found:
         recipe = analysis.cleaning.recipe(scan.condition)
         steps = {step: getattr(recipe, step) for step in _STEPS[not scan.voxels :]} | {"TR": scan.tr}
-        for condition in facts.usable or [scan.condition]:
+        for condition in [*facts.usable, scan.condition]:
             for step, value in steps.items():
                 settings[condition][step].add(str(sorted(value) if isinstance(value, list) else value))
     apart = {}
-    for a, b in plan.comparisons:
-        if differing := [step for step in settings[a] if settings[a][step] != settings[b][step]]:
-            apart[f"{a} - {b}"] = text = f"{a} and {b} are not cleaned alike: they differ in {listed(differing)}"
+    compared = {f"{a} - {b}": [a, b] for a, b in plan.comparisons} | {n: list(w) for n, w in plan.contrasts.items()}
+    for name, (a, *others) in compared.items():
+        if differing := [step for step in settings[a] if any(settings[a][step] != settings[b][step] for b in others)]:
+            apart[name] = text = (
+                f"{' and '.join([a, *others])} are not cleaned alike: they differ in {listed(differing)}"
+            )
             warn("cleaning", f"{text}. That alone can make a change between them; to compare them, treat both alike")
     return apart

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from pathlib import Path
 
+from boldflow.connectivity.registry import METHODS
 from boldflow.core.errors import InputError, counted, listed, unknown
 from boldflow.core.names import region_key
 from boldflow.io.labels import read_labels
@@ -56,7 +57,11 @@ def name_faults(plan: Plan, analysis: Analysis, study: StudyOptions, found: list
         regions[f"options.{method}"] = analysis.method_regions(method) + ([] if given == "all" else given)
         if plan.method_pairs(analysis, method) == []:
             faults.append(f"options.{method}.regions: no pair of the study lies among these regions")
-        if options.remove_task and not (study.inputs or any(facts.trial_types for _, facts in found)):
+        if (
+            options.remove_task
+            and not METHODS[method].models_task
+            and not (study.inputs or any(facts.trial_types for _, facts in found))
+        ):
             faults.append(f"options.{method}.remove_task: needs `study.events` or `study.inputs`")
     named = [(key, "region", plan.spelt(name), plan.regions) for key, names in regions.items() for name in names]
     named += [
@@ -64,10 +69,19 @@ def name_faults(plan: Plan, analysis: Analysis, study: StudyOptions, found: list
         for name in analysis.cleaning.conditions
     ]
     if analysis.classify and analysis.classify.condition:
-        named.append(("classify.condition", "condition", analysis.classify.condition, plan.conditions))
+        named.append(
+            ("classify.condition", "condition", analysis.classify.condition, [*plan.conditions, *plan.task_contrasts])
+        )
     kinds = list({kind for _, facts in found for kind in facts.trial_types})
     for part in study.split.conditions.values() if study.split else ():
         named += [("study.split", "trial type", kind, kinds) for kind in part.during + part.unless]
+    features = {method for methods in analysis.classify.features for method in methods} if analysis.classify else set()
+    if len({METHODS[method].models_task for method in features}) > 1:
+        faults.append(
+            "classify.features: gppi and beta_series give contrasts, so they cannot stand beside other methods"
+        )
+    if len(plan.scans) * len(plan.conditions) < 2 and "tangent" in analysis.methods:
+        faults.append("methods: tangent measures each subject against the group's mean, so it needs at least two")
     if len(plan.regions) == 1:
         faults.append("regions: at least 2 are needed")
     return faults + [

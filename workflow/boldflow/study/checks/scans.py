@@ -9,16 +9,20 @@ import numpy as np
 import pandas as pd
 
 from boldflow.connectivity.registry import METHODS
+from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError
+from boldflow.core.events import Event
 from boldflow.io.confounds import censored_volumes, read_confounds, unsteady_volumes
 from boldflow.io.events import report_late_events
 from boldflow.io.text import warn
 from boldflow.signal.filters import SHORTEST_FILTERED, check_band
+from boldflow.signal.modulators import contrast_names
+from boldflow.signal.task import trial_types
 from boldflow.study import conditions, denoised
 from boldflow.study.checks.cleaning import check_freedom
 from boldflow.study.config.analysis import Analysis, Config
 from boldflow.study.config.cleaning import Recipe
-from boldflow.study.config.data import StudyOptions
+from boldflow.study.config.data import Split, StudyOptions
 from boldflow.study.scan import Scan, load_events, load_nuisance, load_table, outlier_flags
 from boldflow.study.timing import settle_tr
 
@@ -32,6 +36,9 @@ class ScanFacts:
     faults: list[str] = field(default_factory=list)
     regions: list[str] = field(default_factory=list)
     trial_types: list[str] = field(default_factory=list)
+    modulators: list[str] = field(default_factory=list)  # that a contrast may name
+    events: list[Event] = field(default_factory=list)
+    kept: Array | None = None  # the volumes that are not censored
     usable: dict[str, int] = field(default_factory=dict)  # volumes, by the part of the run; "" is all of it
     grid: Any = None
 
@@ -64,16 +71,17 @@ def check_scan(scan: Scan, analysis: Analysis, study: StudyOptions) -> ScanFacts
         found.attempt(_restore_deleted_volumes, scan, study, recipe)
         mismatched = bool(found.faults)
         if scan.denoised:
-            needs_time = any(method != "pearson" for method in analysis.methods)
+            needs_time = not set(analysis.methods) <= {"pearson", "fisher_z", "partial", "tangent"}
             header_tr = found.attempt(denoised.learn, scan, found.regions, needs_time)
             if recipe.confounds or any(recipe.band_pass):
                 warn("cleaning", f"{scan.denoised.tool} has cleaned these series; a second pass can bring noise back")
+    faults = len(found.faults)
+    found.attempt(settle_tr, scan, study.tr, header_tr)
     events = found.attempt(load_events, scan, study) or []
     if events and scan.denoised and (study.split or getattr(analysis, "dcm", None)):
         warn("study.events", f"onsets count from the first volume that {scan.denoised.tool} kept; mind its dummy scans")
     found.trial_types = list(dict.fromkeys(event.trial_type for event in events))
-    faults = len(found.faults)
-    found.attempt(settle_tr, scan, study.tr, header_tr)
+    found.modulators = [name for name in contrast_names(events) if name not in trial_types(events)]
     if not scan.volumes:
         return found
 
@@ -95,11 +103,17 @@ def check_scan(scan: Scan, analysis: Analysis, study: StudyOptions) -> ScanFacts
     elif nuisance and len(found.faults) == faults:
         found.attempt(check_freedom, scan, recipe, nuisance)
     report_late_events(events, scan.volumes, scan.tr)
-    kept = np.ones(scan.volumes, dtype=bool) if nuisance is None else ~nuisance.censored
-    for name, part in conditions.parts(study.split, events).items():
-        assert study.split
-        found.usable[name] = int((kept & conditions.volumes_of(part, study.split, events, scan.volumes, scan.tr)).sum())
+    found.events, found.kept = events, np.ones(scan.volumes, dtype=bool) if nuisance is None else ~nuisance.censored
+    count_usable(scan, found, study.split)
     return found
+
+
+def count_usable(scan: Scan, found: ScanFacts, split: Split | None) -> None:
+    for name, part in conditions.parts(split, found.events).items():
+        assert split and scan.tr and found.kept is not None
+        found.usable[name] = int(
+            (found.kept & conditions.volumes_of(part, split, found.events, scan.volumes, scan.tr)).sum()
+        )
 
 
 def _restore_deleted_volumes(scan: Scan, study: StudyOptions, recipe: Recipe) -> None:

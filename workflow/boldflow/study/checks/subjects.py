@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from boldflow.connectivity.registry import METHODS
 from boldflow.core.errors import counted, listed, unknown
 from boldflow.io.text import warn
 from boldflow.study.checks.scans import ScanFacts
@@ -16,7 +17,9 @@ def missing_events(analysis: Analysis, found: list[tuple[Scan, ScanFacts]]) -> N
     needs = {
         "study.split": analysis.study.split,
         "dcm": isinstance(analysis, Config) and analysis.dcm,
-        "remove_task": any(analysis.method_options(method).remove_task for method in analysis.methods),
+        "remove_task": any(
+            analysis.method_options(m).remove_task and not METHODS[m].models_task for m in analysis.methods
+        ),
     }
     for scan, facts in found:
         if scan.condition in tasks and not (facts.trial_types or facts.faults):
@@ -47,7 +50,7 @@ def subject_faults(analysis: Analysis, runs: list[tuple[Scan, ScanFacts]]) -> li
                 f"subject {runs[0][0].subject}",
                 f"condition {name} has {counted(volumes, 'volume')}, and {method} needs {least}",
             )
-    if isinstance(analysis, Config) and analysis.contrasts:
+    if isinstance(analysis, Config) and analysis.contrasts and analysis.study and analysis.study.from_images:
         tasks = [(scan, facts) for scan, facts in runs if facts.trial_types]
         faults += [
             f"{scan.path}: its grid differs from that of {tasks[0][0].path}, so their activation cannot be pooled"
@@ -56,6 +59,8 @@ def subject_faults(analysis: Analysis, runs: list[tuple[Scan, ScanFacts]]) -> li
         ]
         known = {kind for _, facts in tasks for kind in facts.trial_types}
         for name, contrast in analysis.contrasts.items():
+            if isinstance(contrast, str):
+                continue
             kinds = {*contrast.of, *contrast.against}
             if not any(kinds <= set(facts.trial_types) for _, facts in tasks):
                 cause = (

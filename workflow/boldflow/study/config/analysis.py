@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from boldflow.activation.options import Activation, Contrast
-from boldflow.connectivity.registry import METHODS, load_method
+from boldflow.connectivity.registry import METHODS, STANDALONE, load_method
 from boldflow.core.errors import InputError, unknown
 from boldflow.core.options import BaseOptions, Location, Pair
 from boldflow.group.evidence.options import Checks
@@ -60,7 +60,7 @@ class Benchmark(BaseOptions):
     """The public simulations to score on."""
     real: list[Literal["hcp_working_memory", "opto_mouse"]] = []
     """The real scans to score on, in `tables/benchmark_real.tsv`. Peers are not scored on them."""
-    methods: Methods = list(METHODS)
+    methods: Methods = [name for name in STANDALONE if name not in ("fisher_z", "partial")]
     """Our methods to score, with their defaults."""
     functions: dict[str, Location] = {}
     """Your own, as `name: file.py:function`; see docs/adding-a-method.md. The file is run as code."""
@@ -72,6 +72,20 @@ class Benchmark(BaseOptions):
     """How many runs each estimate gets."""
     most_runs: int = Field(30, ge=1)
     """The most runs to use of each network."""
+
+    @field_validator("methods")
+    @classmethod
+    def _need_only_series(cls, methods: list[str]) -> list[str]:
+        for name in set(methods) - set(STANDALONE):
+            raise InputError(f"{name} needs a task or a group, and the benchmark's networks have neither")
+        return methods
+
+
+def _named_formulas(given: Any) -> Any:
+    formulas = [given] if isinstance(given, str) else given
+    if isinstance(formulas, list) and all(isinstance(formula, str) for formula in formulas):
+        return {formula.strip(): formula for formula in formulas}
+    return given
 
 
 def _kind_for(regions: Any) -> str | None:
@@ -134,6 +148,8 @@ class Analysis(BaseOptions):
         for method in {name for names in self.classify.features for name in names} if self.classify else ():
             if method not in self.methods:
                 raise InputError(f"classify.features has '{method}', which `methods` lacks")
+            if METHODS[method].needs_reference:
+                raise InputError(f"classify.features: {method} is fitted to all subjects, so the test set would leak")
         return self
 
     def method_options(self, method: str) -> Any:
@@ -162,8 +178,11 @@ class Config(Analysis):
     """With `skip`, subjects with a faulty file are left out, and the report names them."""
     regions: list[Region] = []
     """The regions to extract from images."""
-    contrasts: dict[str, Contrast] = {}
-    """Contrasts by name. Each gets activation maps, and can serve a localiser."""
+    contrasts: Annotated[dict[str, Contrast | str], BeforeValidator(_named_formulas)] = {}
+    """Formulas such as `2back - 0back`, in a list or by name. Every method tests them; see docs/task.md. One that is
+    given by `of` and `against` is tested by `gppi` and `beta_series` alone. With images, a contrast of trial types
+    also gets activation maps, and can serve a localiser.
+    """
     activation: Activation = Activation()
     """How activation maps are made."""
     figures: Figures = Figures()
@@ -188,8 +207,10 @@ class Config(Analysis):
         images = bool(self.study and self.study.from_images)
         if images and not self.regions:
             raise InputError("a study of images needs `regions`")
-        if not images and (self.regions or self.contrasts):
-            raise InputError("`regions` and `contrasts` need images; for tables see `study.exclude` and `study.pairs`")
+        if not images and self.regions:
+            raise InputError("`regions` need images; for tables see `study.exclude` and `study.pairs`")
+        if self.contrasts and not self.study:
+            raise InputError("`contrasts` need a `study`")
         for region in self.regions:
             if region.contrast and region.contrast not in self.contrasts:
                 raise InputError("regions: " + unknown("contrast", region.contrast, self.contrasts))

@@ -10,6 +10,7 @@ from boldflow.core.errors import InputError
 from boldflow.core.options import BaseOptions, Location, Names, Pair
 from boldflow.io.grid import TableFormat
 from boldflow.regions.options import NAMED_ATLASES
+from boldflow.signal.task import HAEMODYNAMIC_DELAY_S
 from boldflow.simulate.options import Cohort
 
 
@@ -32,10 +33,17 @@ class Part(BaseOptions):
 class Split(BaseOptions):
     conditions: dict[str, Part] = {}
     """Conditions by name. By default each trial type is one."""
-    delay: float = Field(5.0, ge=0, le=30)
+    delay: float = Field(HAEMODYNAMIC_DELAY_S, ge=0, le=30)
     """Seconds by which blocks are shifted, for the haemodynamic delay."""
     whole: bool = False
     """Also estimate from the uncut run."""
+
+
+class VolumeCodes(BaseOptions):
+    names: dict[int, str] = Field(min_length=1)
+    """The trial type of each code. Any other code is the baseline."""
+    delay: float = Field(0.0, ge=0, le=30)
+    """Seconds by which the codes already lag the stimuli, if someone has shifted them for the haemodynamic delay."""
 
 
 class InputOptions(BaseOptions):
@@ -51,6 +59,8 @@ class InputOptions(BaseOptions):
     """A pattern for event files, which may have `{trial_type}`; or the events that all runs share."""
     events_format: Literal["fsl", "afni"] | None = None
     """Whose timing files these are, where bare numbers could be either's."""
+    volume_codes: VolumeCodes | None = None
+    """For event files that hold a code for each volume: one list, or with `cells` a matrix with a row for each cell."""
     motion_format: Literal["fsl", "spm", "afni", "hcp"] | None = None
     """The order and units of bare motion columns. Known for `*.par`, `rp_*`, `dfile*.1D` and `Movement_Regressors*`."""
     space: Literal["mni", "talairach", "native"] = "mni"
