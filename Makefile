@@ -57,6 +57,7 @@ bench: peers
 	$(BIN)/python measurements/permutations.py
 	$(BIN)/python measurements/default_run.py
 	$(BIN)/python measurements/job_start.py
+	$(BIN)/python measurements/task.py speed
 	$(BIN)/python measurements/evidence.py cost
 	$(BIN)/python measurements/dcm.py subjects group spectral
 
@@ -70,6 +71,7 @@ scores: peers
 calibration: install
 	$(BIN)/python measurements/calibration.py
 	$(BIN)/python measurements/group_calibration.py
+	$(BIN)/python measurements/task.py spm nulls planted limits halves
 	$(BIN)/python measurements/evidence.py nulls planted motion public
 	$(BIN)/python measurements/dcm.py shuffled planted_parameters
 

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 import boldflow
-from boldflow.connectivity.registry import METHODS
+from boldflow.connectivity.registry import METHODS, STANDALONE
 from boldflow.core.arrays import Array, child_seed
 from boldflow.simulate.design import TASK_VOLUMES, TR
 from boldflow.simulate.pairs import NO_DRIVER, X_DRIVES, hidden_states, observed
 
 DRAWS = int(sys.argv[1]) if len(sys.argv) > 1 else 200
-SHOWN = list(METHODS)
+SHOWN = [name for name in STANDALONE if name not in ("fisher_z", "partial")]
 
 
 def case_row(case: str) -> str:

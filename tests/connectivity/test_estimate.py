@@ -9,11 +9,11 @@ from threadpoolctl import threadpool_limits
 
 import boldflow
 from boldflow import InputError
-from boldflow.connectivity.registry import METHODS
+from boldflow.connectivity.registry import METHODS, STANDALONE
 from boldflow.signal.series import Signals
 from support import led_series, row
 
-each_method = pytest.mark.parametrize("method", METHODS)
+each_method = pytest.mark.parametrize("method", STANDALONE)
 
 
 def by_pair(series, method, **options):

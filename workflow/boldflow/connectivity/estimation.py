@@ -150,7 +150,7 @@ class _Job(NamedTuple):
             raise TooFewVolumes(f"no run has trials of {' and '.join(run_set.contrast)}")
         method, settings = self.method, with_band(self.settings, run_set.band, run_set.tr)
         values = run_set.values(names)
-        signals, unusable = Signals.from_runs(values, names, run_set.inputs(), run_set.tr)
+        signals, unusable = Signals.from_runs(values, names, [] if run_set.contrast else run_set.inputs(), run_set.tr)
         columns = np.array([column for column in range(len(names)) if column not in unusable], dtype=int)
         needed = asked[columns][:, columns].any(axis=0) | settings.context(signals.names, names)
         signals, columns = signals.only(needed), columns[needed]

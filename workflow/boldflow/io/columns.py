@@ -72,7 +72,7 @@ NUMBERS = {
     "p_rank": ("p of the rank test (Mann–Whitney; Kruskal–Wallis for 'any'), without covariates.", ""),
     "q_rank": ("The same after FDR correction.", ""),
     "se": (
-        "The standard error of one person's value, or of a group's effect; the latter is robust to unequal spread (HC2).",
+        "The standard error. That of a group effect is robust to unequal spread (HC2).",
         "as the effect",
     ),
     "df": ("Its degrees of freedom, by Satterthwaite's method.", ""),

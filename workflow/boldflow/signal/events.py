@@ -17,6 +17,8 @@ AMPLITUDE = "modulation"  # nilearn's name for it
 def checked_events(table: Any) -> pd.DataFrame:
     if not isinstance(table, pd.DataFrame) or not set(COLUMNS) <= set(table):
         raise InputError("events must be a DataFrame with the columns onset, duration and trial_type")
+    if table.columns.has_duplicates:
+        raise InputError(f"events: two columns have the name '{table.columns[table.columns.duplicated()][0]}'")
     timing = as_numbers(table[["onset", "duration"]])
     if (bad := ~np.isfinite(timing).all(axis=1) | (timing[:, 1] < 0)).any():
         raise InputError(f"events: row {listed(table.index[bad])} needs an onset, and a duration from 0 up")
@@ -27,14 +29,19 @@ def events_in(table: pd.DataFrame | None) -> list[Event]:
     """An event without an amplitude has the amplitude 1."""
     if table is None:
         return []
-    numbers = as_numbers(table.reindex(columns=["onset", "duration", AMPLITUDE]))
-    further = table.drop(columns=[*COLUMNS, AMPLITUDE], errors="ignore").select_dtypes(["number", "bool"])
-    names = list(map(str, further.columns))
+    columns = {str(name): column for name, column in table.items()}
+    kinds, given = columns.pop("trial_type").tolist(), columns.pop(AMPLITUDE, None)
+    onsets, durations = (columns.pop(name).astype(float).tolist() for name in ("onset", "duration"))
+    heights = np.ones(len(kinds)) if given is None else as_numbers(given.to_frame())[:, 0]
+    further = {
+        name: column.to_numpy(dtype=float, na_value=np.nan).tolist()
+        for name, column in columns.items()
+        if column.dtype.kind in "biuf"
+    }
+    rows = zip(onsets, durations, kinds, np.where(np.isfinite(heights), heights, 1.0).tolist())
     return [
-        Event(onset, duration, str(kind), "events", amplitude if np.isfinite(amplitude) else 1.0, dict(zip(names, row)))
-        for (onset, duration, amplitude), kind, row in zip(
-            numbers.tolist(), table.trial_type, as_numbers(further).tolist()
-        )
+        Event(onset, duration, str(kind), "events", height, {name: values[row] for name, values in further.items()})
+        for row, (onset, duration, kind, height) in enumerate(rows)
     ]
 
 

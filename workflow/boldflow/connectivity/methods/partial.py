@@ -5,7 +5,7 @@ import numpy as np
 from boldflow.connectivity.base import Estimates, WholeBrainOptions, blank
 from boldflow.connectivity.dependence import effective_volumes, mirrored_correlation_p, shrunk_covariance
 from boldflow.core.arrays import Array
-from boldflow.signal.series import Signals, unit_columns
+from boldflow.signal.series import Signals, copies, unit_columns
 
 SUMMARY = "Partial correlations came from each subject's covariance, shrunk as by Ledoit and Wolf 2004."
 LEAST_FREEDOM = 10
@@ -38,6 +38,14 @@ def estimate(signals: Signals, options: Options, wanted: Array, rng: np.random.G
     Ledoit O, Wolf M (2004). J Multivar Anal 88, 365–411.
     """
     signals.require(options.minimum_volumes(), 0, "partial")
+    # A copy would explain its original away, so each stands for the first region that it equals.
+    firsts, places = np.unique(copies(signals.standardised).argmax(axis=0), return_inverse=True)
+    found = _among_distinct(signals.only(np.isin(np.arange(signals.regions), firsts)))
+    found.value, found.net, found.p = (matrix[np.ix_(places, places)] for matrix in (found.value, found.net, found.p))
+    return found
+
+
+def _among_distinct(signals: Signals) -> Estimates:
     series = signals.standardised
     value = _partial(np.linalg.pinv(shrunk_covariance(series), hermitian=True))
     unit = unit_columns(series)

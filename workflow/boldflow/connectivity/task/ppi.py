@@ -37,6 +37,7 @@ def neural_activity(design: RunDesign, seeds: Array) -> Array:
 def interaction(design: RunDesign, neural: Array, course: Array) -> Array:
     """(volumes, seeds). Without centring, whatever deconvolution loses would pass for an interaction."""
     centred = course - course[len(design.seconds) :].mean()
+    centred[: len(design.seconds)] = 0  # little is known of the activity before the first volume
     return design.convolution @ (centred[:, None] * neural)
 
 
