@@ -6,24 +6,28 @@ import numpy as np
 import pandas as pd
 
 from boldflow.activation.group_maps import group_map
-from boldflow.io.images import write_image
+from boldflow.io.maps import write_map
 from boldflow.io.output import read_table, write_table, write_tables
 from boldflow.pipeline.jobs import job
 
 snakemake: Any
 
 with job(snakemake) as settings:
-    maps, group = settings.pop("maps"), settings.pop("group")
+    maps, group, mesh = (settings.pop(key) for key in ("maps", "group", "mesh"))
     write_tables(map(read_table, snakemake.input.summaries), snakemake.output.summary, {})
     clusters = []
     for contrast, paths in group.items():
         for name, statistic in (("t", "t"), ("granger", "grangerZ")):
             rng = np.random.default_rng(settings["seed"])
             found = group_map(
-                [subject[contrast][statistic] for subject in maps], settings["cluster_p"], settings["sign_flips"], rng
+                [subject[contrast][statistic] for subject in maps],
+                settings["cluster_p"],
+                settings["sign_flips"],
+                rng,
+                mesh,
             )
-            write_image(found.t, found.grid, paths[name])
-            write_image(found.p, found.grid, paths[f"{name}ClusterP"])
+            write_map(found.t, found.grid, paths[name])
+            write_map(found.p, found.grid, paths[f"{name}ClusterP"])
             clusters.append(found.clusters.assign(contrast=contrast, map=name))
     columns = ["contrast", "map", "voxels", "p", "peak", "x", "y", "z"]
     write_table(pd.concat(clusters or [pd.DataFrame()]).reindex(columns=columns), snakemake.output.clusters, settings)

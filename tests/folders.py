@@ -43,6 +43,20 @@ def put_gifti(path, arrays, names=None, encoding="B64GZ"):
     return str(path)
 
 
+def flat_mesh(side, spacing=1.0):
+    """The points and triangles of a sheet of side × side vertices, in the plane of y and z."""
+    row, column = np.indices((side, side)).reshape(2, -1)
+    points = spacing * np.column_stack([0 * row, column + row / 2, row * np.sqrt(0.75)])
+    corner = np.flatnonzero((row < side - 1) & (column < side - 1))[:, None]
+    return points, np.vstack([corner + np.array([0, 1, side]), corner + np.array([1, side + 1, side])])
+
+
+def put_mesh(path, points, triangles):
+    arrays = zip((points.astype(np.float32), triangles.astype(np.int32)), ("pointset", "triangle"))
+    gifti.GiftiImage(darrays=[gifti.GiftiDataArray(*array) for array in arrays]).to_filename(path)
+    return str(path)
+
+
 def fmriprep(root, rng, subjects=("01", "02")):
     """The raw data lie elsewhere, and are found by DatasetLinks."""
     put(root.parent / "scanner/task-go_events.tsv", "onset\tduration\ttrial_type\n0\t60\ta\n70\t60\tb\n")

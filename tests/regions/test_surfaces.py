@@ -73,7 +73,7 @@ def test_the_check_of_surfaces(tmp_path, small):
     config = {"study": {"bids": str(tmp_path), "tr": 2}, "regions": [{"atlas": f"{tmp_path}/{{hemi}}.aparc.annot"}]}
     plan = plan_of(**config)
     assert (plan.faults, len(plan.regions), len(plan.scans["1"])) == ([], 4, 1)
-    assert "volumes only" in plan_of(**config, cleaning={"smoothing_mm": 4}).faults[0]
+    assert "needs `study.mesh`" in plan_of(**config, cleaning={"smoothing_mm": 4}).faults[0]
     put_cifti(tmp_path / "b.dtseries.nii", *np.ones((2, 50, 40)), np.ones(40, dtype=bool))
     (fault,) = plan_of(**config | {"study": {"images": f"{tmp_path}/b.dtseries.nii"}}).faults
     assert "30 vertices" in fault

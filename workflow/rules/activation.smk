@@ -38,6 +38,7 @@ rule map_group_activation:
     input:
         summaries=lambda w: MAIN.each("map_summary"),
         maps=lambda w: paths_in({subject: MAIN.maps(subject) for subject in MAIN.subjects}),
+        mesh=by_content(MAIN.mesh_files),
     output:
         maps=paths_in(MAIN.group_maps),
         summary=MAIN.table("activation"),
@@ -55,6 +56,8 @@ rule map_group_activation:
             code=code_hash("map_group_activation"),
             maps=lambda w: [MAIN.maps(subject) for subject in MAIN.subjects],
             group=MAIN.group_maps,
+            mesh=MAIN.mesh,
+            contents=contents(MAIN.mesh_files),
             cluster_p=CONFIG.activation.cluster_p,
             sign_flips=CONFIG.activation.sign_flips,
             seed=CONFIG.seed,

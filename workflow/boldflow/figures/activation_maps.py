@@ -16,6 +16,7 @@ from boldflow.plotting.style import colour, short
 from boldflow.study.config.analysis import MAIN
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -26,7 +27,8 @@ def plan(studies: Studies) -> Planned | None:
     maps = study.group_maps or study.maps(next(iter(study.subjects)))
     means = [study.mean_image(subject) for subject in list(study.subjects)[: None if study.group_maps else 1]]
     spec = study_facts(study, of_group=bool(study.group_maps), alpha=study.analysis.alpha)
-    return Planned({"tables": [study.table("activation")], "maps": maps, "means": means}, spec)
+    spec |= {"mesh": study.mesh} if study.plan.on_surface else {}
+    return Planned({"tables": [study.table("activation")], "maps": maps, "means": sum(means, [])}, spec)
 
 
 def table(sources: Sources, spec: Spec) -> pd.DataFrame:
@@ -34,19 +36,26 @@ def table(sources: Sources, spec: Spec) -> pd.DataFrame:
 
 
 def layers(sources: Sources, spec: Spec) -> Spec:
-    from boldflow.io.images import read_volume
+    from boldflow.io.images import VoxelGrid
+    from boldflow.io.maps import read_map
+    from boldflow.io.meshes import read_meshes
 
-    def layer(paths: dict[str, str], name: str) -> Array:
-        corrected = read_volume(paths[name + ("ClusterP" if spec["of_group"] else "Q")])[0]
-        return read_volume(paths[name])[0] * (corrected <= spec["alpha"])
+    grid = read_map(next(iter(sources["maps"].values()))["t"])[1]
+    shape = grid.shape if isinstance(grid, VoxelGrid) else (grid.size,)
+
+    def layer(paths: dict[str, list[str]], name: str) -> Array:
+        corrected = read_map(paths[name + ("ClusterP" if spec["of_group"] else "Q")])[0]
+        return (read_map(paths[name])[0] * (corrected <= spec["alpha"])).reshape(shape)
 
     maps = {
         contrast: {"GLM": layer(paths, "t"), "Granger": layer(paths, "granger")}
         for contrast, paths in sources["maps"].items()
     }
-    means = (read_volume(path)[0] for path in sources["means"])
-    anatomy = sum(mean / (np.abs(mean).max() or 1) for mean in means), read_volume(sources["means"][0])[1].affine
-    return {"maps": maps, "anatomy": anatomy, "units": ["group t"] * 2 if spec["of_group"] else ["t", "f"]}
+    shared = {"maps": maps, "units": ["group t"] * 2 if spec["of_group"] else ["t", "f"]}
+    if not isinstance(grid, VoxelGrid):
+        return shared | {"cortex": (grid, read_meshes(spec["mesh"]))}
+    means = (read_map(path)[0].reshape(shape) for path in sources["means"])
+    return shared | {"anatomy": (sum(mean / (np.abs(mean).max() or 1) for mean in means), grid.affine)}
 
 
 def draw(table: pd.DataFrame, spec: Spec) -> Figure:
@@ -54,6 +63,8 @@ def draw(table: pd.DataFrame, spec: Spec) -> Figure:
     from boldflow.plotting.maps import over_anatomy
     from boldflow.plotting.slices import upright, views_of
 
+    if "cortex" in spec:
+        return _on_surfaces(table, spec)
     background, affine = spec["anatomy"]
     views = views_of(upright(background, affine)[0].shape, (2, 0))
     figure, axes = style.panels(len(spec["maps"]), 2 * len(views) + 1, 2.0 if len(views) > 1 else 3.0, 2.1)
@@ -61,17 +72,40 @@ def draw(table: pd.DataFrame, spec: Spec) -> Figure:
         for index, (title, statistic) in enumerate(maps.items()):
             over_anatomy(row[index * len(views) :], views, statistic, background, affine, spec["units"][index])
             row[index * len(views)].set_title(f"{short(contrast, 16)}: {title}")
-        ginis = table.loc[table.contrast == contrast, ["gini_glm", "gini_granger"]].to_numpy().T
-        row[-1].plot(ginis, "o-", color=colour(0), markersize=3, linewidth=0.6, alpha=0.7)
-        row[-1].set_xticks([0, 1], ["GLM", "Granger"])
-        row[-1].set(ylabel="Gini index", xlim=(-0.4, 1.4), ylim=(0, 1))
+        _ginis(row[-1], table, contrast)
     return figure
+
+
+def _on_surfaces(table: pd.DataFrame, spec: Spec) -> Figure:
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
+
+    from boldflow.plotting.cortex import on_cortex, panel_count
+
+    figure, axes = style.panels(2 * len(spec["maps"]), panel_count(*spec["cortex"]) + 1, 1.8, 1.6)
+    for rows, (contrast, maps) in zip(np.split(axes, len(spec["maps"])), spec["maps"].items()):
+        for row, (title, statistic), unit in zip(rows, maps.items(), spec["units"]):
+            scale = ScalarMappable(Normalize(0, max(statistic.max(), 1e-3)), "plasma")
+            grid, meshes = spec["cortex"]
+            on_cortex(row, statistic, 1.0 * (statistic > 0), grid, meshes, scale)
+            figure.colorbar(scale, ax=row[-2], shrink=0.7, label=unit)
+            row[0].set_title(f"{short(contrast, 16)}: {title}")
+        _ginis(rows[0, -1], table, contrast)
+        rows[1, -1].remove()
+    return figure
+
+
+def _ginis(axes: Axes, table: pd.DataFrame, contrast: str) -> None:
+    ginis = table.loc[table.contrast == contrast, ["gini_glm", "gini_granger"]].to_numpy().T
+    axes.plot(ginis, "o-", color=colour(0), markersize=3, linewidth=0.6, alpha=0.7)
+    axes.set_xticks([0, 1], ["GLM", "Granger"])
+    axes.set(ylabel="Gini index", xlim=(-0.4, 1.4), ylim=(0, 1))
 
 
 ACTIVATION_MAPS = Drawing(
     title="Activation as causality",
-    caption="Significant voxels over the mean image, in slices through the peak. Right: each subject's Gini index of "
-    "both maps, as shares of variance.",
+    caption="Significant voxels over the mean image, in slices through the peak; or significant vertices. Right: each "
+    "subject's Gini index of both maps, as shares of variance.",
     section="activation",
     plan=plan,
     table=table,

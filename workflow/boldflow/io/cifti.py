@@ -73,6 +73,12 @@ class Cifti:
             return {int(key): str(label.label).strip() for key, label in table.items()}
 
     @cached_property
+    def brain_models(self) -> Any:
+        """The columns, as nibabel's axis."""
+        with reading(self.path, _KIND):
+            return nibabel.cifti2.BrainModelAxis.from_index_mapping(self._maps[1])
+
+    @cached_property
     def places(self) -> Places:
         places = Places({}, {}, self.shape[1])
         with reading(self.path, _KIND):

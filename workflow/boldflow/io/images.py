@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import nibabel
 import numpy as np
@@ -153,8 +153,10 @@ def read_mask(path: Location, grid: VoxelGrid) -> Array:
     return resampled(values > 0 if tissues else inside(values), mask_grid, grid).astype(bool)
 
 
-def volume_chunks(path: Location, smoothing_mm: float, most_volumes: int = limits.VOLUMES) -> Iterator[Array]:
-    """The scan a few volumes at a time, each chunk as (voxels, volumes)."""
+def volume_chunks(
+    path: Location, smoothing_mm: float, most_volumes: int = limits.VOLUMES, order: Literal["C", "F"] = "C"
+) -> Iterator[Array]:
+    """The scan a few volumes at a time, each chunk as (voxels, volumes). The file's own `order`, F, needs no copy."""
     image = open_image(path, 4)
     step = min(max(1, CHUNK_VALUES // VoxelGrid.of(image).size), most_volumes)
     for start in range(0, image.shape[3], step):
@@ -168,7 +170,7 @@ def volume_chunks(path: Location, smoothing_mm: float, most_volumes: int = limit
             finite = np.isfinite(chunk)
             smooth = smooth_img(nibabel.Nifti1Image(np.where(finite, chunk, 0), image.affine), smoothing_mm)
             chunk = np.where(finite, smooth.dataobj, np.nan)
-        yield chunk.reshape(-1, chunk.shape[3])
+        yield chunk.reshape(-1, chunk.shape[3], order=order)
 
 
 def write_image(

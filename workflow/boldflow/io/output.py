@@ -73,7 +73,7 @@ def versions() -> dict[str, str]:
 
 
 def sidecar_path(path: Location) -> Path:
-    return Path(re.sub(r"\.(tsv|h5|nii\.gz)$", "", os.fspath(path)) + ".json")
+    return Path(re.sub(r"\.(tsv|h5|nii\.gz|dscalar\.nii|func\.gii)$", "", os.fspath(path)) + ".json")
 
 
 def write_sidecar(path: Location, settings: Mapping[str, Any], **facts: Any) -> None:

@@ -8,6 +8,7 @@ from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError
 
 LEFT, RIGHT, VOXELS = "CORTEX_LEFT", "CORTEX_RIGHT", "voxels"
+NAMED_MESH = "fsaverage5"  # it comes with nilearn
 _KNOWN = {
     10242: "fsaverage5",
     40962: "fsaverage6",

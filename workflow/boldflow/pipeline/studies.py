@@ -8,6 +8,7 @@ from boldflow.activation.options import STATISTICS
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.names import slug
 from boldflow.io.output import COMPACT
+from boldflow.io.places import NAMED_MESH
 from boldflow.regions.options import Region
 from boldflow.simulate import layout
 from boldflow.simulate.options import Cohort
@@ -45,6 +46,20 @@ class StudyFiles:
     def path(self, kind: str, **entities: object) -> str:
         """An entity that is not given stays a wildcard."""
         return self.folder + result_path(kind, {"ending": self.ending} | entities)
+
+    def image(self, kind: str, **entities: object) -> list[str]:
+        """A map's files, in the scans' format."""
+        path = self.path(kind, **entities)
+        return [path.removesuffix(".nii.gz") + ending for ending in self.plan.map_endings] or [path]
+
+    @property
+    def mesh(self) -> list[str]:
+        """The first subject's serves the group."""
+        return next((scans[0].mesh for scans in self.plan.scans.values()), [])
+
+    @property
+    def mesh_files(self) -> list[str]:
+        return [path for path in self.mesh if path != NAMED_MESH]
 
     def files_of(self, subject: str) -> list[str]:
         names = self.data.region_names if self.data and not self.data.names_atlas else None
@@ -84,28 +99,28 @@ class StudyFiles:
         regions = [for_subject(region, self.subjects[subject]) for region in self.regions if not region.named]
         return list(dict.fromkeys(path for region in regions for path in (*region.files, region.labels) if path))
 
-    def maps(self, subject: str | None = None) -> dict[str, dict[str, str]]:
+    def maps(self, subject: str | None = None) -> dict[str, dict[str, list[str]]]:
         """By contrast and statistic."""
         return {
-            name: {s: self.path("map", subject=subject, contrast=name, statistic=s) for s in STATISTICS}
+            name: {s: self.image("map", subject=subject, contrast=name, statistic=s) for s in STATISTICS}
             for name in self.contrasts.values()
         }
 
-    def mean_image(self, subject: str | None = None) -> str:
-        return self.path("mean_image", subject=subject)
+    def mean_image(self, subject: str | None = None) -> list[str]:
+        return self.image("mean_image", subject=subject)
 
-    def localisers(self, subject: str) -> dict[str, str]:
+    def localisers(self, subject: str) -> dict[str, list[str]]:
         return {
             region.contrast: self.maps(subject)[region.contrast]["tP"] for region in self.regions if region.contrast
         }
 
     @property
-    def group_maps(self) -> dict[str, dict[str, str]]:
+    def group_maps(self) -> dict[str, dict[str, list[str]]]:
         """By contrast: the group t of each map, and its clusters' corrected p."""
         kinds = ["t", "tClusterP", "granger", "grangerClusterP"]
         contrasts = self.contrasts if len(self.subjects) >= LEAST_FOR_GROUP_MAPS and self.plan.same_grid else {}
         return {
-            name: {kind: self.path("group_map", contrast=name, statistic=kind) for kind in kinds}
+            name: {kind: self.image("group_map", contrast=name, statistic=kind) for kind in kinds}
             for name in contrasts.values()
         }
 

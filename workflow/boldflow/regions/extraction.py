@@ -56,6 +56,17 @@ class Extraction:
         return table.assign(**dict(zip("xyz", points.round(1).T)))
 
 
+def brain_voxels(path: str, mask: str | None) -> tuple[VoxelGrid, Array]:
+    """Without a mask, the brain is wherever the scan has a signal."""
+    image = open_image(path, 4)
+    grid = VoxelGrid.of(image)
+    with reading(Path(path), "a NIfTI image"):
+        samples = [np.asarray(image.dataobj[..., volume]).reshape(-1) for volume in (0, 1)]
+    if mask:
+        return grid, read_mask(mask, grid) & np.isfinite(samples).any(axis=0)
+    return grid, np.any([np.isfinite(sample) & (sample != 0) for sample in samples], axis=0)
+
+
 def extract(
     path: str,
     parcellation: Parcellation,
@@ -65,14 +76,7 @@ def extract(
     keep: Array | None = None,
 ) -> Extraction:
     """`keep` marks the voxels whose own series are wanted too."""
-    image = open_image(path, 4)
-    grid = VoxelGrid.of(image)
-    with reading(Path(path), "a NIfTI image"):
-        samples = [np.asarray(image.dataobj[..., volume]).reshape(-1) for volume in (0, 1)]
-    # Without a mask, the brain is wherever the scan has a signal.
-    brain = np.any([np.isfinite(sample) & (sample != 0) for sample in samples], axis=0)
-    if mask:
-        brain = read_mask(mask, grid) & np.isfinite(samples).any(axis=0)
+    grid, brain = brain_voxels(path, mask)
     found = define_regions(parcellation, grid, brain)
     tissues = {"global_signal": brain} | {
         name: read_mask(file, grid) & brain for name, file in (tissue_masks or {}).items()

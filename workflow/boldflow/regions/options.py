@@ -19,6 +19,14 @@ def is_surface(path: str) -> bool:
     return path.endswith((".dtseries.nii", ".dlabel.nii", ".dscalar.nii", ".gii", ".annot"))
 
 
+def hemisphere_files(path: str) -> list[str]:
+    """With `{hemi}`, one for each hemisphere, in the spelling that is there."""
+    if "{hemi}" not in path:
+        return [path]
+    pairs = [[path.replace("{hemi}", side) for side in sides] for sides in _HEMISPHERES]
+    return next((pair for pair in pairs if any(map(os.path.lexists, pair))), pairs[0])
+
+
 class Region(BaseOptions):
     name: str | None = None
     """The region's name. An atlas brings its own."""
@@ -67,11 +75,8 @@ class Region(BaseOptions):
 
     @property
     def files(self) -> list[str]:
-        """Its image, or one for each hemisphere, in the spelling of `{hemi}` that is there."""
-        if not self.image or "{hemi}" not in self.image:
-            return [self.image] if self.image else []
-        pairs = [[self.image.replace("{hemi}", side) for side in sides] for sides in _HEMISPHERES]
-        return next((pair for pair in pairs if any(map(os.path.lexists, pair))), pairs[0])
+        """Its image, or one for each hemisphere."""
+        return hemisphere_files(self.image) if self.image else []
 
     @property
     def image(self) -> str | None:
@@ -85,4 +90,4 @@ class Parcellation(NamedTuple):
     space: str = "mni"  # of the scans
     exclude: Sequence[str] = ()
     label_format: TableFormat = TableFormat()
-    p_maps: Mapping[str, str] = {}  # the GLM's one-sided p map for each localiser's contrast
+    p_maps: Mapping[str, str | Sequence[str]] = {}  # the GLM's one-sided p map for each localiser's contrast

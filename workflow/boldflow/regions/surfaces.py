@@ -19,45 +19,15 @@ from boldflow.io.gifti import Gifti, side_of
 from boldflow.io.grid import TableFormat
 from boldflow.io.images import inside
 from boldflow.io.labels import is_background, read_labels
+from boldflow.io.maps import read_map
 from boldflow.io.places import LEFT, RIGHT, Places, whole_meshes
+from boldflow.io.surfaces import Block, SurfaceGrid, SurfaceScan, has_signal
 from boldflow.io.text import reading, warn
 from boldflow.regions import atlases
 from boldflow.regions.extraction import Extraction
 from boldflow.regions.options import Parcellation, Region
+from boldflow.regions.smoothing import surface_chunks
 from boldflow.regions.voxels import LABEL_ROUNDING, Voxels
-
-BLOCK_VALUES = 500_000  # small enough to stay in the processor's cache
-
-
-class SurfaceScan:
-    """One CIFTI file, or a GIFTI file for each hemisphere."""
-
-    def __init__(self, paths: Sequence[str]) -> None:
-        self.path = Path(paths[0])
-        self._sides = [Gifti(Path(path)) for path in paths if path.endswith(".gii")]
-        if self._sides:
-            self.volumes, self.tr = self._sides[0].volumes, self._sides[0].tr
-            self.places = whole_meshes({side.side: side.vertices for side in self._sides})
-            if len(self.places.meshes) < len(self._sides) or self._sides[-1].volumes != self.volumes:
-                raise InputError(
-                    f"{paths[0]} and {paths[-1]}: expected two hemispheres with the same number of volumes"
-                )
-        else:
-            self._cifti = Cifti(self.path)
-            if self._cifti.kinds != ("SERIES", "BRAIN_MODELS"):
-                raise InputError(f"{self.path}: not a dense series; give a parcellated one as `study.timeseries`")
-            self.volumes, self.tr, self.places = self._cifti.shape[0], self._cifti.tr, self._cifti.places
-
-    def blocks(self) -> Iterator[tuple[slice, slice, Array]]:
-        """Some places, some volumes, and their values, in the order in which they lie on disk."""
-        if not self._sides:
-            step = max(BLOCK_VALUES // self.volumes, 1)
-            for start in range(0, self.places.size, step):
-                yield slice(start, start + step), slice(0, None), self._cifti.columns(start, start + step).T
-        for side in self._sides:
-            columns, volume = self.places.parts[side.side][1], 0
-            for values in side.arrays():
-                yield slice(columns[0], columns[-1] + 1), slice(volume, volume := volume + values.shape[1]), values
 
 
 class Sheet(NamedTuple):
@@ -118,35 +88,66 @@ def read_sheets(regions: Sequence[Region], label_format: TableFormat) -> list[Sh
     return sheets
 
 
-def extract_surface(paths: Sequence[str], parcellation: Parcellation) -> Extraction:
+def extract_surface(
+    paths: Sequence[str], parcellation: Parcellation, smoothing_mm: float = 0.0, mesh: Sequence[str] = ()
+) -> Extraction:
     scan, excluded = SurfaceScan(paths), set(map(region_key, parcellation.exclude))
-    coverages, parcels = [region.min_coverage for region in parcellation.regions for _ in region.files], []
-    for sheet, least in zip(read_sheets(parcellation.regions, parcellation.label_format), coverages):
+    owners, parcels = [region for region in parcellation.regions for _ in region.files], []
+    for sheet, region in zip(read_sheets(parcellation.regions, parcellation.label_format), owners):
         columns = sheet.places.columns_in(scan.places, sheet.path, scan.path)
+        if region.contrast:
+            p, grid = read_map(parcellation.p_maps[region.contrast])
+            assert isinstance(grid, SurfaceGrid)
+            in_map = sheet.places.columns_in(grid.places, sheet.path, scan.path)
+            columns[(in_map < 0) | (p[in_map] >= region.p)] = -1
         named = [(label, name) for label, name in sheet.names.items() if region_key(name) not in excluded]
-        parcels += [(name, columns[sheet.labels == label], least) for label, name in named]
+        parcels += [(name, columns[sheet.labels == label], region) for label, name in named]
     members = [*(vertices[vertices >= 0] for _, vertices, _ in parcels), np.arange(scan.places.size)]
-    means, usable = _means(scan, members)
+    means, usable = _means(scan, _smoothed(scan, smoothing_mm, mesh) if smoothing_mm else scan.blocks(), members)
     found = []
-    for (name, columns, least), vertices in zip(parcels, members):
+    for (name, columns, region), vertices in zip(parcels, members):
         coverage = usable[vertices].sum() / max(len(columns), 1)
-        missing = f"only {coverage:.0%} of it has a signal in the scan" * bool(coverage < least or not coverage)
+        if region.contrast:
+            missing = f"no vertex passes p < {region.p:g}" * (not coverage)
+        else:
+            too_little = bool(coverage < region.min_coverage or not coverage)
+            missing = f"only {coverage:.0%} of it has a signal in the scan" * too_little
         found.append(Voxels(name, vertices[usable[vertices]], float(coverage), missing))
     means[:, [place for place, region in enumerate(found) if region.missing]] = np.nan
     series = pd.DataFrame(means[:, :-1], columns=[region.name for region in found])
     return Extraction(series, pd.DataFrame({"global_signal": means[:, -1]}), found)
 
 
-def _means(scan: SurfaceScan, members: list[Array]) -> tuple[Array, Array]:
-    """(volumes, sets of places), and which places have a signal: the medial wall is all zero, or all NaN."""
+def extract_vertices(paths: Sequence[str], keep: Array, smoothing_mm: float, mesh: Sequence[str]) -> Extraction:
+    """The series of the places that `keep` marks, with the global signal and the mean image."""
+    scan = SurfaceScan(paths)
+    kept, total, signal = np.empty((scan.volumes, keep.sum()), dtype=np.float32), np.zeros(len(keep)), []
+    for _, volumes, chunk in _smoothed(scan, smoothing_mm, mesh):
+        if not volumes.start:
+            usable = has_signal(chunk)
+        kept[volumes] = chunk[keep].T
+        total += np.nansum(chunk, axis=1)
+        signal.append(chunk[usable].mean(axis=0, dtype=float))
+    means = pd.DataFrame({"global_signal": np.concatenate(signal)})
+    return Extraction(pd.DataFrame(), means, [], None, total / scan.volumes, kept)
+
+
+def _smoothed(scan: SurfaceScan, smoothing_mm: float, mesh: Sequence[str]) -> Iterator[Block]:
+    volume = 0
+    for chunk in surface_chunks(scan, smoothing_mm, mesh):
+        yield slice(None), slice(volume, volume := volume + chunk.shape[1]), chunk
+
+
+def _means(scan: SurfaceScan, blocks: Iterator[Block], members: list[Array]) -> tuple[Array, Array]:
+    """(volumes, sets of places), and which places have a signal."""
     starts = np.cumsum([0, *map(len, members)])
     summing = sparse.csr_array((np.ones(starts[-1]), np.concatenate(members), starts), (len(members), scan.places.size))
     by_place, sums = summing.tocsc(), np.zeros((len(members), scan.volumes))
     usable, last = np.zeros(scan.places.size, dtype=bool), None
-    for places, volumes, values in scan.blocks():
+    for places, volumes, values in blocks:
         if places != last:
             part, last = by_place[:, places], places
-        usable[places] |= (np.isfinite(values[:, :2]) & (values[:, :2] != 0)).any(axis=1)
+        usable[places] |= has_signal(values)
         # NaN in a place that has a signal makes a gap, as it does in a volume.
         sums[:, volumes] += part @ (values if usable[places].all() else np.where(usable[places, None], values, 0))
     counts = summing @ usable

@@ -14,6 +14,7 @@ from boldflow.core.names import region_key
 from boldflow.io.grid import TableFormat
 from boldflow.io.images import VoxelGrid, inside, likeliest_maps, open_image, read_volume, resampled
 from boldflow.io.labels import read_labels
+from boldflow.io.maps import files_of
 from boldflow.io.text import warn
 from boldflow.regions import atlases
 from boldflow.regions.options import Parcellation, Region
@@ -93,7 +94,7 @@ def define_regions(parcellation: Parcellation, grid: VoxelGrid, brain: Array) ->
     for region in parcellation.regions:
         active = brain
         if region.contrast:
-            p, map_grid = read_volume(parcellation.p_maps[region.contrast])
+            p, map_grid = read_volume(files_of(parcellation.p_maps[region.contrast])[0])
             active = brain & resampled(p < region.p, map_grid, grid).astype(bool)
         for name, indices, in_view in _shapes(region, parcellation, grid):
             coverage = in_view * float(brain[indices].mean()) if len(indices) else 0.0

@@ -100,7 +100,9 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
         )
         if subjects >= LEAST_SUBJECTS:
             sentences.append(
-                f"Group clusters were formed at p < {maps.cluster_p:g} and corrected by {maps.sign_flips} sign flips."
+                f"Each vertex's group t was corrected by the largest t of {maps.sign_flips} sign flips."
+                if plan.on_surface and not study.mesh
+                else f"Group clusters were formed at p < {maps.cluster_p:g} and corrected by {maps.sign_flips} sign flips."
             )
     return " ".join(sentences)
 

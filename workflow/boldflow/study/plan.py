@@ -37,6 +37,7 @@ class Plan(BaseModel):
     expected: list[tuple[str, str]] = []
     missing: dict[str, list[str]] = {}  # the regions that a subject's tables lack
     on_surface: bool = False
+    map_endings: list[str] = []  # of the files of a map on surfaces
     denoised_by: str = ""  # the tool that cleaned the series
     same_grid: bool = True  # for all subjects' task images
     participants: Participants | None = None

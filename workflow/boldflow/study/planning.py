@@ -76,6 +76,7 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         from boldflow.study.checks.images import region_names
 
         plan.regions = general.attempt(region_names, analysis.regions, study, plan.scans) or []
+        plan.map_endings = list(found[0][1].grid.endings) if first.on_surface else []
         grids = [facts.grid for _, facts in found if facts.trial_types]
         plan.same_grid = all(grid == grids[0] for grid in grids)
         if analysis.contrasts and not plan.same_grid:

@@ -11,7 +11,7 @@ from boldflow.core.errors import InputError
 from boldflow.io import confounds as confound_files
 from boldflow.io import events as event_files
 from boldflow.io.grid import TableFormat
-from boldflow.regions.options import Parcellation, Region
+from boldflow.regions.options import Parcellation, Region, hemisphere_files
 from boldflow.signal.events import events_table
 from boldflow.signal.run import Run
 from boldflow.study.bids import entities
@@ -123,6 +123,7 @@ def extract_regions(
     *,
     mask: Location | None = None,
     smoothing_mm: float = 0.0,
+    mesh: Location | None = None,
     space: str = "mni",
     events: Location | pd.DataFrame | None = None,
     confounds: Location | pd.DataFrame | None = None,
@@ -144,6 +145,8 @@ def extract_regions(
         The brain. By default wherever the scan has a signal.
     smoothing_mm : float
         The Gaussian kernel's full width at half maximum.
+    mesh : path, optional
+        For smoothing a surface: its meshes, as a path with ``{hemi}``; or ``"fsaverage5"``.
     space : {"mni", "talairach", "native"}
         The space of the image's coordinates.
     events, confounds, strategy, censor_mm
@@ -163,6 +166,7 @@ def extract_regions(
     study = InputOptions.checked({"space": space}, "extract_regions")
     scan = _scan([image] if isinstance(image, str | os.PathLike) else image, events, confounds)
     scan.mask = None if mask is None else os.fspath(mask)
+    scan.mesh = [] if mesh is None else hemisphere_files(os.fspath(mesh))
     recipe = _recipe(confounds, strategy, censor_mm, smoothing_mm, "extract_regions")
     found = extract_scan(scan, Parcellation([for_subject(region, scan.subject) for region in chosen], space), recipe)
     scan.volumes = len(found.series)

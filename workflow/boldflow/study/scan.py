@@ -17,6 +17,7 @@ from boldflow.io.confounds import censored_volumes, read_confounds, select_confo
 from boldflow.io.events import read_events
 from boldflow.io.grid import TableFormat
 from boldflow.io.labels import read_labels
+from boldflow.io.places import NAMED_MESH
 from boldflow.io.timeseries import read_timeseries
 from boldflow.regions import atlases
 from boldflow.regions.options import is_surface
@@ -54,6 +55,7 @@ class Scan(BaseModel):
     mask: str | None = None
     tissues: dict[str, str] = {}
     # Learnt by the check.
+    mesh: list[str] = []  # a surface's files, or a mesh's name
     tr: float | None = None
     start_time: float = 0.0
     volumes: int = 0
@@ -77,6 +79,7 @@ class Scan(BaseModel):
 
     def paths(self) -> list[str]:
         others = [self.confounds, self.outliers, self.mask, *self.events.values(), *self.tissues.values()]
+        others += [path for path in self.mesh if path != NAMED_MESH]
         others += [self.denoised.design if self.denoised else None]
         if self.confounds and os.path.isfile(described := Path(self.confounds).with_suffix(".json")):
             others.append(str(described))

@@ -10,7 +10,9 @@ TITLE = "Activation"
 
 TEMPLATE = """
 <h2 id="{{ id }}">{{ title }}</h2>
-<p>{{ "Group maps, in clusters that survive correction by sign flips." if main.subjects > 2 and main.plan.same_grid else
+<p>{{ ("Group maps, at the vertices that survive correction by sign flips. Clusters need study.mesh."
+if main.plan.on_surface and not config.study.mesh else "Group maps, in clusters that survive correction by sign flips.")
+if main.subjects > 2 and main.plan.same_grid else
 "The maps of subject " ~ main.quality[0].subject ~ ", where they survive FDR correction." }}
 The Granger map has no sign: it also marks voxels whose signal falls.</p>
 {{ figure("activation_maps") }}

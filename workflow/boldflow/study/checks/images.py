@@ -10,21 +10,24 @@ from boldflow.core.errors import InputError
 from boldflow.core.names import region_key
 from boldflow.io.grid import TableFormat
 from boldflow.io.images import VoxelGrid, header_tr, open_image, read_mask, read_volume
+from boldflow.io.meshes import Mesh, read_meshes, require_fit
+from boldflow.io.places import NAMED_MESH
+from boldflow.io.surfaces import SurfaceKey, SurfaceScan
 from boldflow.io.text import file_state, warn
-from boldflow.regions.options import Region
-from boldflow.regions.surfaces import Sheet, SurfaceScan, read_sheets
+from boldflow.regions.options import Region, hemisphere_files
+from boldflow.regions.surfaces import Sheet, read_sheets
 from boldflow.regions.voxels import labelled
 from boldflow.study.checks.spaces import check_spaces
 from boldflow.study.config.analysis import Config
 from boldflow.study.config.data import StudyOptions
-from boldflow.study.patterns import for_subject
+from boldflow.study.patterns import for_subject, resolved
 from boldflow.study.scan import Scan
 
 MOSTLY = 0.5
 ELSEWHERE = "is it empty, or in another space?"
 
 
-def check_image(scan: Scan, config: Config, study: StudyOptions) -> tuple[VoxelGrid | None, int, float | None]:
+def check_image(scan: Scan, config: Config, study: StudyOptions) -> tuple[VoxelGrid | SurfaceKey, int, float | None]:
     """The scan's grid, length and TR, if it is whole and its masks and atlases meet it. Also fills in its size."""
     regions = [for_subject(region, scan.subject) for region in config.regions]
     for region in regions:
@@ -33,7 +36,9 @@ def check_image(scan: Scan, config: Config, study: StudyOptions) -> tuple[VoxelG
             needed = ".dlabel.nii, .label.gii or .annot files" if scan.on_surface else "volumes or spheres"
             raise InputError(f"{scan.path}: its regions must be {needed}, and {region.image or region.name} is not")
     if scan.on_surface:
-        return None, *_check_surface(scan, regions, config, study)
+        return _check_surface(scan, regions, config, study)
+    if study.mesh:
+        raise InputError("`study.mesh` is for surfaces, and the scans are volumes")
     if len(scan.files) > 1:
         raise InputError(f"{scan.path}: {{hemi}} is for GIFTI files only")
     image = open_image(scan.path, 4)
@@ -53,9 +58,10 @@ def check_image(scan: Scan, config: Config, study: StudyOptions) -> tuple[VoxelG
     return grid, image.shape[3], header_tr(image)
 
 
-def _check_surface(scan: Scan, regions: list[Region], config: Config, study: StudyOptions) -> tuple[int, float | None]:
-    unfit = {"contrasts": config.contrasts, "study.mask": scan.mask, "study.tissues": scan.tissues}
-    unfit["cleaning.smoothing_mm"] = config.cleaning.recipe(scan.condition).smoothing_mm  # type: ignore[assignment]
+def _check_surface(
+    scan: Scan, regions: list[Region], config: Config, study: StudyOptions
+) -> tuple[SurfaceKey, int, float | None]:
+    unfit = {"study.mask": scan.mask, "study.tissues": scan.tissues}
     for key in (key for key, given in unfit.items() if given):
         raise InputError(f"`{key}` works on volumes only, and the scans are surfaces")
     surface = SurfaceScan(list(scan.files.values()))
@@ -63,7 +69,22 @@ def _check_surface(scan: Scan, regions: list[Region], config: Config, study: Stu
     for sheet in _sheets(regions, study):
         if (sheet.places.columns_in(surface.places, sheet.path, scan.path) < 0).all():
             raise InputError(f"{sheet.path}: {scan.path} has none of its places; for both hemispheres use {{hemi}}")
-    return surface.volumes, surface.tr
+    if study.mesh:
+        named = study.mesh == NAMED_MESH
+        scan.mesh = [NAMED_MESH] if named else hemisphere_files(resolved(study.mesh).replace("{subject}", scan.subject))
+        meshes = _cached_meshes(tuple(scan.mesh), () if named else tuple(map(file_state, scan.mesh)))
+        require_fit(meshes, surface.places, " and ".join(scan.mesh), scan.path)
+    elif surface.places.meshes and config.cleaning.recipe(scan.condition).smoothing_mm:
+        raise InputError(
+            "`cleaning.smoothing_mm` on surfaces needs `study.mesh`: the midthickness meshes that the scans lie on, "
+            "such as sub-{subject}.{hemi}.midthickness.32k_fs_LR.surf.gii"
+        )
+    return surface.grid.key, surface.volumes, surface.tr
+
+
+@lru_cache(maxsize=1)
+def _cached_meshes(paths: tuple[str, ...], states: tuple[object, ...]) -> dict[str, Mesh]:
+    return read_meshes(paths)
 
 
 def _sheets(regions: list[Region], study: StudyOptions) -> list[Sheet]:

@@ -97,6 +97,10 @@ class StudyOptions(InputOptions):
     """A pattern for confound tables."""
     mask: Location | None = None
     """A pattern for brain masks."""
+    mesh: Location | None = None
+    """For surfaces: their midthickness meshes, as a path with `{hemi}` and perhaps `{subject}`; or `fsaverage5`.
+    Smoothing needs it, and so do clusters and pictures of the cortex.
+    """
     tissues: dict[Literal["csf", "white_matter"], Location] = {}
     """Patterns for tissue masks, whose means serve where the confounds have none."""
     participants: Location | dict[str, Names] | None = None

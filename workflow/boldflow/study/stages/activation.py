@@ -1,6 +1,6 @@
 """The activation stage: all of a subject's task runs to maps on disk."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,13 @@ from boldflow.activation.options import Activation, Contrast
 from boldflow.activation.runs import Run
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError
-from boldflow.io.images import VoxelGrid, open_image, read_mask, volume_chunks, write_image
+from boldflow.io.images import VoxelGrid, open_image, read_mask, volume_chunks
+from boldflow.io.maps import Grid, MapFiles, files_of, write_map
 from boldflow.io.output import write_sidecar
+from boldflow.io.surfaces import SurfaceScan
 from boldflow.regions.extraction import extract
 from boldflow.regions.options import Parcellation
+from boldflow.regions.surfaces import extract_vertices
 from boldflow.signal.spikes import despiked
 from boldflow.stats.fdr import adjust
 from boldflow.study.config.cleaning import Recipe
@@ -34,13 +37,16 @@ def map_subject(
     recipes: dict[str, Recipe],
     contrasts: dict[str, Contrast],
     settings: Activation,
-    paths: dict[str, dict[str, str]],
-    mean_path: str,
+    paths: Mapping[str, Mapping[str, MapFiles]],
+    mean_path: MapFiles,
     seed: int,
 ) -> pd.DataFrame:
     """Write the maps to `paths[contrast][statistic]`, and return a row of summaries for each contrast."""
     scans = [scan for scan in scans if load_events(scan, study)]
-    grid = VoxelGrid.of(open_image(scans[0].path, 4))
+    first = scans[0]
+    grid: Grid = (
+        SurfaceScan(list(first.files.values())).grid if first.on_surface else VoxelGrid.of(open_image(first.path, 4))
+    )
     # Settled first, so that only the voxels that all runs share are ever held.
     brain = np.all([_varying_voxels(scan, grid) for scan in scans], axis=0)
     if not brain.any():
@@ -57,7 +63,7 @@ def map_subject(
                 model.add(run)
         held += [run] * (settings.null == "bootstrap")
 
-    write_image(total / len(scans), grid, mean_path)
+    write_map(total / len(scans), grid, mean_path)
     rows = []
     for name, contrast in contrasts.items():
         t, t_p, freedom = glm.result(name)
@@ -84,18 +90,19 @@ def map_subject(
             gini(f * (maps["grangerQ"] <= SIGNIFICANT)),
         )
         for statistic, values in maps.items():
-            write_image(values.astype(float), grid, paths[name][statistic], brain, fill=statistic[-1] in "PQ")
-        for statistic in ("t", "granger"):
-            write_sidecar(paths[name][statistic], settings.model_dump() | contrast.model_dump(), contrast=name)
+            write_map(values.astype(float), grid, paths[name][statistic], brain, fill=statistic[-1] in "PQ")
+        for path in (*files_of(paths[name]["t"]), *files_of(paths[name]["granger"])):
+            write_sidecar(path, settings.model_dump() | contrast.model_dump(), contrast=name)
         rows.append((scans[0].subject, name, int(brain.sum()), *summary))
     return pd.DataFrame(rows, columns=["subject", "contrast", "voxels", *SUMMARY])
 
 
-def _varying_voxels(scan: Scan, grid: VoxelGrid) -> Array:
+def _varying_voxels(scan: Scan, grid: Grid) -> Array:
     """Within a brain mask the first few volumes usually settle this, and the rest is not read."""
-    inside = read_mask(scan.mask, grid) if scan.mask else np.ones(grid.size, dtype=bool)
+    inside = read_mask(scan.mask, grid) if scan.mask and isinstance(grid, VoxelGrid) else np.ones(grid.size, dtype=bool)
     low, high = np.full(grid.size, np.inf), np.full(grid.size, -np.inf)
-    for chunk in volume_chunks(scan.path, 0, most_volumes=VOLUMES_A_LOOK):
+    files = list(scan.files.values())
+    for chunk in SurfaceScan(files).chunks() if scan.on_surface else volume_chunks(scan.path, 0, VOLUMES_A_LOOK):
         low, high = np.fmin(low, np.fmin.reduce(chunk, axis=1)), np.fmax(high, np.fmax.reduce(chunk, axis=1))
         if (high > low)[inside].all():
             break
@@ -108,7 +115,10 @@ def _runs(
     """Each with its mean image."""
     for scan in scans:
         recipe = recipes[scan.condition]
-        found = extract(scan.path, Parcellation(), recipe.smoothing_mm, scan.mask, scan.tissues, keep=brain)
+        if scan.on_surface:
+            found = extract_vertices(list(scan.files.values()), brain, recipe.smoothing_mm, scan.mesh)
+        else:
+            found = extract(scan.path, Parcellation(), recipe.smoothing_mm, scan.mask, scan.tissues, keep=brain)
         data, nuisance = found.voxels, load_nuisance(scan, study, recipe, found.means)
         kept = ~nuisance.censored & np.isfinite(data).all(axis=1)
         assert scan.tr

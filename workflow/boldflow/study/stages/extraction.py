@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from boldflow.io.images import header_tr, open_image
+from boldflow.io.maps import MapFiles
 from boldflow.io.output import write_table
+from boldflow.io.surfaces import SurfaceScan
 from boldflow.plotting import quality, style
 from boldflow.regions.extraction import Extraction, extract
 from boldflow.regions.options import Parcellation, Region
-from boldflow.regions.surfaces import SurfaceScan, extract_surface
+from boldflow.regions.surfaces import extract_surface
 from boldflow.study.config.cleaning import Recipe
 from boldflow.study.config.data import InputOptions
 from boldflow.study.patterns import for_subject
@@ -23,7 +25,7 @@ def extract_subject(
     study: InputOptions,
     recipes: dict[str, Recipe],
     regions: list[Region],
-    p_maps: Mapping[str, str],
+    p_maps: Mapping[str, MapFiles],
     folder: Path,
     synthetic: bool,
 ) -> None:
@@ -50,7 +52,7 @@ def extract_subject(
 
 def extract_scan(scan: Scan, parcellation: Parcellation, recipe: Recipe) -> Extraction:
     if scan.on_surface:
-        return extract_surface(list(scan.files.values()), parcellation)
+        return extract_surface(list(scan.files.values()), parcellation, recipe.smoothing_mm, scan.mesh)
     return extract(scan.path, parcellation, recipe.smoothing_mm, scan.mask, scan.tissues)
 
 
