@@ -54,3 +54,19 @@ def over_anatomy(
         found = np.ma.masked_less_equal(shown.take(peak[along], along), 0)
         image = show(panel, found, extents, along, cmap="plasma", vmin=0, vmax=max(shown.max(), 1e-3))
     panel.figure.colorbar(image, ax=panel, shrink=0.7, label=label)
+
+
+def in_slices(
+    axes: Iterable[Axes], views: list[int], *layers: Array, affine: Array, scale: ScalarMappable
+) -> None:
+    """A signed map through its peak. `layers` are its values, their opacity, and the voxels to outline."""
+    (values, extents), (opacity, _), (outlined, _) = (upright(layer, affine) for layer in layers)
+    peak = np.unravel_index(np.abs(values * (outlined if outlined.any() else 1)).argmax(), values.shape)
+    for panel, along in zip(axes, views):
+        plane, shown, marked = (layer.take(peak[along], along) for layer in (values, opacity, outlined))
+        show(panel, 1.0 * (plane != 0), extents, along, cmap=ListedColormap(["white", style.BAND]), vmin=0, vmax=1)
+        image = show(panel, plane, extents, along, cmap=scale.cmap, norm=scale.norm, alpha=shown.T)
+        if marked.any():
+            # Finer than the voxels, so that the line follows their edges.
+            fine = np.kron(marked.T, np.ones((OUTLINE_STEPS, OUTLINE_STEPS)))
+            panel.contour(fine, [0.5], colors=style.INK, linewidths=0.5, origin="lower", extent=image.get_extent())

@@ -1,0 +1,1 @@
+"""Seed maps: the coupling of a region with every voxel or vertex."""
