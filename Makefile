@@ -54,6 +54,7 @@ bench: peers
 	$(BIN)/python measurements/speed.py
 	$(BIN)/python measurements/scale.py
 	$(BIN)/python measurements/surfaces.py
+	$(BIN)/python measurements/seed_maps.py speed
 	$(BIN)/python measurements/permutations.py
 	$(BIN)/python measurements/default_run.py
 	$(BIN)/python measurements/job_start.py
@@ -70,6 +71,7 @@ scores: peers
 calibration: install
 	$(BIN)/python measurements/calibration.py
 	$(BIN)/python measurements/group_calibration.py
+	$(BIN)/python measurements/seed_maps.py nulls
 	$(BIN)/python measurements/evidence.py nulls planted motion public
 	$(BIN)/python measurements/dcm.py shuffled planted_parameters
 

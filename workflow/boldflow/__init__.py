@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from boldflow.io.timeseries import read_timeseries
     from boldflow.pipeline.study import Study
     from boldflow.report.findings import Family, Finding
+    from boldflow.seeds.mapping import seed_map
+    from boldflow.seeds.result import SeedMap
     from boldflow.signal.cleaning import clean
     from boldflow.signal.record import Cleaning
     from boldflow.signal.run import Run
@@ -41,6 +43,7 @@ __all__ = [
     "RegularizedLDABoost",
     "RidgeBaseline",
     "Run",
+    "SeedMap",
     "Study",
     "check_evidence",
     "classify",
@@ -56,6 +59,7 @@ __all__ = [
     "read_events",
     "read_run",
     "read_timeseries",
+    "seed_map",
     "to_continuous",
     "to_discrete",
 ]
@@ -73,6 +77,8 @@ _HOMES = {
     "dcm": "dcm",
     "plotting": "plotting",
     "design_matrix": "group.design",
+    "seed_map": "seeds.mapping",
+    "SeedMap": "seeds.result",
     "clean": "signal.cleaning",
     "estimate": "connectivity.estimation",
     "read_estimates": "study.results",

@@ -33,12 +33,12 @@ def common_values(paths: Sequence[MapFiles]) -> tuple[Array, Array, Grid]:
     return np.array([read_map(path)[0][common] for path in paths], dtype=np.float32), common, grid
 
 
-def largest_t_test(maps: Array, flips: int, rng: np.random.Generator, *, two_sided: bool) -> tuple[Array, Array]:
-    """Each place's t, and as its corrected p the share of flips whose largest t anywhere is as large."""
+def largest_t_test(maps: Array, flips: int, rng: np.random.Generator, *, two_sided: bool) -> tuple[Array, ...]:
+    """Each place's t; its corrected p, the share of flips whose largest t is as large; and those largest t."""
     from nilearn.mass_univariate import permuted_ols
 
     if not maps.size:
-        return np.empty(0), np.empty(0)
+        return np.empty(0), np.empty(0), np.empty(0)
     found = permuted_ols(
         np.ones((len(maps), 1)),
         maps.astype(float),
@@ -49,7 +49,7 @@ def largest_t_test(maps: Array, flips: int, rng: np.random.Generator, *, two_sid
         verbose=0,
         output_type="dict",
     )
-    return found["t"][0], 10 ** -found["logp_max_t"][0]
+    return found["t"][0], np.round(10 ** -found["logp_max_t"][0], 12), found["h0_max_t"][0]
 
 
 def group_map(
@@ -67,7 +67,7 @@ def group_map(
         label, locate = _in_graph(touching(grid, meshes)), coordinates(grid, meshes).__getitem__
     else:
         t, p = np.zeros(grid.size), np.ones(grid.size)
-        t[common], p[common] = largest_t_test(maps, flips, rng, two_sided=False)
+        t[common], p[common], _ = largest_t_test(maps, flips, rng, two_sided=False)
         return GroupMap(t, p, grid, pd.DataFrame())
     count, power = len(maps), np.mean(np.square(maps, dtype=float), axis=0)
     threshold = -stdtrit(count - 1, cluster_p)

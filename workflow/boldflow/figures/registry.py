@@ -34,6 +34,7 @@ FIGURES = {
     "mi_groups": "mi_groups",
     "classifiers": "classifiers",
     "activation_maps": "activation_maps",
+    "seed_maps": "seed_maps",
 }
 
 

@@ -28,7 +28,8 @@ def plan(studies: Studies) -> Planned | None:
     if not (shown := planned_maps(study)[:MOST_MAPS]):
         return None
     maps = {
-        str(row): group_files(study, one) or {"subjects": {s: subject_files(study, one, s) for s in study.subjects.values()}}
+        str(row): group_files(study, one)
+        or {"subjects": {s: subject_files(study, one, s) for s in study.subjects.values()}}
         for row, one in enumerate(shown)
     }
     spec = study_facts(study, alpha=study.config.alpha, mesh=study.mesh)

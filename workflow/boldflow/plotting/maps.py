@@ -4,12 +4,16 @@ from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap
 
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError
 from boldflow.plotting import style
 from boldflow.plotting.canvas import Canvas, Drawn, GivenAxes
 from boldflow.plotting.slices import show, upright, views_of
+
+OUTLINE_STEPS = 6  # a voxel
 
 
 @style.house_style()
@@ -56,9 +60,7 @@ def over_anatomy(
     panel.figure.colorbar(image, ax=panel, shrink=0.7, label=label)
 
 
-def in_slices(
-    axes: Iterable[Axes], views: list[int], *layers: Array, affine: Array, scale: ScalarMappable
-) -> None:
+def in_slices(axes: Iterable[Axes], views: list[int], *layers: Array, affine: Array, scale: ScalarMappable) -> None:
     """A signed map through its peak. `layers` are its values, their opacity, and the voxels to outline."""
     (values, extents), (opacity, _), (outlined, _) = (upright(layer, affine) for layer in layers)
     peak = np.unravel_index(np.abs(values * (outlined if outlined.any() else 1)).argmax(), values.shape)

@@ -8,6 +8,7 @@ from boldflow.regions.options import Region
 from boldflow.report.classifier_answer import CLASSIFIER
 from boldflow.report.findings import Finding
 from boldflow.report.group_findings import BETWEEN_PEOPLE, select
+from boldflow.report.seed_map_text import seed_map_sentences
 from boldflow.stats.linear_models import LEAST_SUBJECTS
 from boldflow.study.config.analysis import Analysis, Config
 from boldflow.study.config.cleaning import Recipe
@@ -102,8 +103,11 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
             sentences.append(
                 f"Each vertex's group t was corrected by the largest t of {maps.sign_flips} sign flips."
                 if plan.on_surface and not study.mesh
-                else f"Group clusters were formed at p < {maps.cluster_p:g} and corrected by {maps.sign_flips} sign flips."
+                else f"Group clusters were formed at p < {maps.cluster_p:g} and corrected by {maps.sign_flips} sign "
+                "flips."
             )
+    if isinstance(analysis, Config):
+        sentences += seed_map_sentences(analysis, plan, subjects)
     return " ".join(sentences)
 
 

@@ -171,7 +171,9 @@ def _for_each(given: Any, runs: Sequence[Run], name: str) -> Sequence[Any]:
 def _stream(image: Any, mask: Location | None, smoothing_mm: float, mesh: Any) -> ScanStream:
     if not (isinstance(smoothing_mm, int | float) and 0 <= smoothing_mm <= WIDEST_MM):
         raise InputError(f"smoothing_mm must be a number from 0 to {WIDEST_MM}, got {smoothing_mm!r}")
-    return ScanStream(_files(image, "image"), os.fspath(mask) if mask else None, smoothing_mm, _files(mesh or [], "mesh"))
+    return ScanStream(
+        _files(image, "image"), os.fspath(mask) if mask else None, smoothing_mm, _files(mesh or [], "mesh")
+    )
 
 
 def _files(given: Any, name: str) -> list[str]:

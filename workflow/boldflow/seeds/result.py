@@ -9,7 +9,7 @@ import nibabel
 import numpy as np
 
 from boldflow.core.arrays import Array
-from boldflow.core.errors import InputError, listed
+from boldflow.core.errors import InputError, counted, listed
 from boldflow.io.images import VoxelGrid
 from boldflow.io.maps import Grid, write_map
 from boldflow.io.output import Location
@@ -55,9 +55,7 @@ class SeedMap:
         images = self.grid.images(values)
         return images if len(images) > 1 else images[0]
 
-    def save(
-        self, path: Location | Sequence[Location], seed: str | None = None, condition: str | None = None
-    ) -> None:
+    def save(self, path: Location | Sequence[Location], seed: str | None = None, condition: str | None = None) -> None:
         """Write one map.
 
         Parameters
@@ -68,10 +66,11 @@ class SeedMap:
             As for `image`.
         """
         paths = list(map(os.fspath, [path] if isinstance(path, str | os.PathLike) else path))
-        endings = [".nii.gz"] if isinstance(self.grid, VoxelGrid) else list(self.grid.key.endings)
-        kinds = [ending.split(".")[2 - ending.endswith("gz")] for ending in endings]
-        if len(paths) != len(kinds) or not all(f".{kind}" in os.path.basename(p) for p, kind in zip(paths, kinds)):
-            raise InputError(f"{listed(paths)}: this map needs a path for each of the endings {listed(endings)}")
+        endings: list[tuple[str, ...]] = [(".nii", ".nii.gz")]
+        if not isinstance(self.grid, VoxelGrid):
+            endings = [(".nii",)] if self.grid.cifti else [(".gii",)] * len(self.grid.places.meshes)
+        if len(paths) != len(endings) or not all(map(str.endswith, paths, endings)):
+            raise InputError(f"{listed(paths)}: this map needs {counted(len(endings), 'path')} with {endings[0][0]}")
         write_map(np.ravel(self._one(seed, condition)), self.grid, paths)
 
     def _one(self, seed: str | None, condition: str | None) -> Array:

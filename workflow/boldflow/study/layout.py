@@ -16,10 +16,12 @@ TEMPLATES = {
     "group_map": "activation/group_contrast-{contrast}_stat-{statistic}_statmap.nii.gz",
     "mean_image": "activation/sub-{subject}_mean.nii.gz",
     "map_summary": "activation/sub-{subject}_summary.tsv",
+    "seed_map": "seed_maps/sub-{subject}_seed-{seed}_condition-{condition}_method-{method}.nii.gz",
+    "group_seed_map": "seed_maps/group_seed-{seed}_condition-{condition}_method-{method}_stat-{statistic}.nii.gz",
     "permutations": "permutations/{features}_from-{first}.tsv",
     "table": "tables/{table}.tsv",
 }
-_USERS_WORDS = {"subject", "model", "contrast"}
+_USERS_WORDS = {"subject", "model", "contrast", "seed", "condition"}
 _ENTITY = re.compile(r"\{(\w+)\}")
 
 

@@ -40,6 +40,8 @@ class Plan(BaseModel):
     map_endings: list[str] = []  # of the files of a map on surfaces
     denoised_by: str = ""  # the tool that cleaned the series
     same_grid: bool = True  # for all subjects' task images
+    seeds_share_grid: bool = True  # all images, where there are seed maps
+    seeds_have_events: bool = False
     participants: Participants | None = None
     dcm: DcmPlan | None = None
     left_out: dict[str, list[str]] = {}  # the faults of each subject who was skipped

@@ -14,6 +14,7 @@ from boldflow.study.bids import Folder
 from boldflow.study.checks.cleaning import cleaned_apart
 from boldflow.study.checks.names import match_regions, name_faults, region_networks
 from boldflow.study.checks.scans import ScanFacts, check_scan
+from boldflow.study.checks.seed_maps import check_seed_maps
 from boldflow.study.checks.subjects import missing_events, subject_faults
 from boldflow.study.config.analysis import Analysis, Config, analyses, synthetic_folder
 from boldflow.study.config.data import StudyOptions
@@ -93,6 +94,8 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         general.attempt(place_regions, plan, analysis)
     plan.expected = plan.pairs(general.attempt(_expected_arrows, study) or [])
     plan.faults += name_faults(plan, analysis, study, found)
+    if isinstance(analysis, Config) and analysis.seed_maps:
+        check_seed_maps(plan, analysis, found)
     if any(scan.tr is None for scan, _ in found):
         warn("study.tr", "no TR is given; the chosen methods run without one")
     if analysis.grouping:

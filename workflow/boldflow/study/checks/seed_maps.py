@@ -13,7 +13,8 @@ def check_seed_maps(plan: Plan, config: Config, found: list[tuple[Scan, ScanFact
     for seed in config.seed_maps.seeds if plan.regions else ():
         if plan.spelt(seed) not in plan.regions:
             plan.faults.append("seed_maps.seeds: " + unknown("region", seed, plan.regions))
-    if config.seed_maps.remove_task and not any(facts.trial_types for _, facts in found):
+    plan.seeds_have_events = any(facts.trial_types for _, facts in found)
+    if config.seed_maps.remove_task and not plan.seeds_have_events:
         plan.faults.append("seed_maps.remove_task: needs `study.events`")
     plan.seeds_share_grid = all(facts.grid == found[0][1].grid for _, facts in found)
     if not plan.seeds_share_grid:

@@ -47,6 +47,12 @@ def subject_faults(analysis: Analysis, runs: list[tuple[Scan, ScanFacts]]) -> li
                 f"subject {runs[0][0].subject}",
                 f"condition {name} has {counted(volumes, 'volume')}, and {method} needs {least}",
             )
+    if isinstance(analysis, Config) and analysis.seed_maps:
+        faults += [
+            f"{scan.path}: its grid differs from that of {runs[0][0].path}, so their seed maps cannot be pooled"
+            for scan, facts in runs
+            if facts.grid != runs[0][1].grid
+        ]
     if isinstance(analysis, Config) and analysis.contrasts:
         tasks = [(scan, facts) for scan, facts in runs if facts.trial_types]
         faults += [

@@ -12,6 +12,7 @@ from boldflow.core.options import BaseOptions, Location, Pair
 from boldflow.group.evidence.options import Checks
 from boldflow.group.options import Groups
 from boldflow.regions.options import NAMED_ATLASES, Region, is_surface
+from boldflow.seeds.options import SeedMaps
 from boldflow.simulate.options import Scenario
 from boldflow.study.config.cleaning import CleaningOptions
 from boldflow.study.config.data import StudyOptions
@@ -166,6 +167,8 @@ class Config(Analysis):
     """Contrasts by name. Each gets activation maps, and can serve a localiser."""
     activation: Activation = Activation()
     """How activation maps are made."""
+    seed_maps: SeedMaps | None = None
+    """Map the coupling of some regions with every voxel or vertex; see docs/maps.md."""
     figures: Figures = Figures()
     """Which pairs the papers' figures show."""
     dcm: Dcm | None = None
@@ -193,11 +196,22 @@ class Config(Analysis):
         for region in self.regions:
             if region.contrast and region.contrast not in self.contrasts:
                 raise InputError("regions: " + unknown("contrast", region.contrast, self.contrasts))
+        if self.seed_maps and not images:
+            raise InputError("`seed_maps` needs a study of images")
+        if self.seed_maps and "gppi" in self.seed_maps.methods and not self.contrasts:
+            raise InputError("seed_maps: gppi needs `contrasts`")
         if self.patients and (not self.patients.study or self.patients.study.from_images):
             raise InputError("patients: needs a `study` of region tables")
         if set("{}") & set(self.results):
             raise InputError("results: Snakemake cannot write to a folder whose name has { or }")
         return self
+
+    @property
+    def seed_maps_remove_task(self) -> bool:
+        """Whether the correlation maps are freed of evoked responses."""
+        if self.seed_maps and self.seed_maps.remove_task is not None:
+            return self.seed_maps.remove_task
+        return any(self.method_options(method).remove_task for method in ("fisher_z", "pearson"))
 
 
 MAIN, PATIENTS = "", "patients/"

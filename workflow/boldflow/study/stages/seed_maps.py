@@ -27,7 +27,10 @@ def map_seeds(
     paths: Mapping[str, Mapping[str, MapFiles]],
 ) -> None:
     """Write a map to each `paths[seed][condition]`. It is empty where the subject lacks the seed or the condition."""
-    runs = [run.replace(series=run.series.reindex(columns=[*dict.fromkeys([*run.series, *paths])])) for run in read_runs(cleaned)]
+    runs = [
+        run.replace(series=run.series.reindex(columns=[*dict.fromkeys([*run.series, *paths])]))
+        for run in read_runs(cleaned)
+    ]
     if method == "correlation" and all(run.events is None for run in runs):
         options = options | {"remove_task": False}
     found = seed_map(
