@@ -41,17 +41,17 @@ def table(sources: Sources, spec: Spec) -> pd.DataFrame:
 
 
 def layers(sources: Sources, spec: Spec) -> Spec:
-    """For each row: its values, their corrected p, their grid, and whose they are if not the group's."""
+    """For each row: its values, their grid, their corrected p, and whose they are if not the group's."""
     from boldflow.io.maps import read_map
     from boldflow.io.meshes import read_meshes
 
     maps = []
     for paths in sources["maps"].values():
-        for subject, files in paths["subjects"].items() if "subjects" in paths else [(None, paths["mean"])]:
-            values, grid = read_map(files)
-            if values.any():
-                break
-        maps.append((values, None if subject else read_map(paths["pFwe"])[0], grid, subject))
+        if people := paths.get("subjects"):
+            subject = next((name for name, files in people.items() if read_map(files)[0].any()), next(iter(people)))
+            maps.append((*read_map(people[subject]), None, subject))
+        else:
+            maps.append((*read_map(paths["mean"]), read_map(paths["pFwe"])[0], None))
     return {"maps": maps, "meshes": read_meshes(spec["mesh"])}
 
 
@@ -64,7 +64,7 @@ def draw(table: pd.DataFrame, spec: Spec) -> Figure:
     from boldflow.plotting.maps import in_slices
     from boldflow.plotting.slices import upright, views_of
 
-    grid = spec["maps"][0][2]
+    grid = spec["maps"][0][1]
     if isinstance(grid, VoxelGrid):
         views = views_of(upright(np.zeros(grid.shape), grid.affine)[0].shape, (2, 1, 0))
     panels = len(views) if isinstance(grid, VoxelGrid) else panel_count(grid, spec["meshes"])
@@ -73,12 +73,12 @@ def draw(table: pd.DataFrame, spec: Spec) -> Figure:
     rows = axes.reshape(-1, panels)
     for spare in rows[len(table) :].flat:
         spare.remove()
-    for row, about, (values, p, grid, subject) in zip(rows, table.to_dict("records"), spec["maps"]):
+    for row, about, (values, grid, p, subject) in zip(rows, table.to_dict("records"), spec["maps"]):
         sizes = np.abs(values[values != 0])
         limit = np.percentile(sizes, 100 - SATURATED_PERCENT) if len(sizes) else 1
         scale = ScalarMappable(Normalize(-limit, limit), "RdBu_r")
         tested = bool(pd.notna(about["threshold"]))
-        passing = p <= spec["alpha"] + 1e-7 if tested else np.zeros(len(values), dtype=bool)
+        passing = p <= np.float32(spec["alpha"]) if tested else np.zeros(len(values), dtype=bool)
         opacity = np.where(passing | (not tested), 1, FAINT) * (values != 0)
         if isinstance(grid, VoxelGrid):
             volumes = (layer.reshape(grid.shape) for layer in (values, opacity, passing))
