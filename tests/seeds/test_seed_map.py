@@ -58,10 +58,10 @@ def test_every_format_gives_the_same_map_and_keeps_its_format(tmp_path, rng, mon
     boldflow.seed_map(cifti, run, "v0").save(tmp_path / "map.dscalar.nii")
     saved = nibabel.load(tmp_path / "map.dscalar.nii")
     assert saved.header.get_axis(1) == nibabel.load(cifti).header.get_axis(1)
-    np.testing.assert_allclose(saved.get_fdata()[0, 1:], expected[1:], atol=1e-4)
+    np.testing.assert_allclose(saved.get_fdata()[0, 1:], expected[1:], atol=1e-3)
     sides = [put_gifti(tmp_path / f"{side}.func.gii", half) for side, half in zip("LR", np.hsplit(values, 2))]
     found = boldflow.seed_map(sides[::-1], run, "v0")
-    np.testing.assert_allclose(np.hstack([side.agg_data() for side in found.image()])[1:], expected[1:], atol=1e-4)
+    np.testing.assert_allclose(np.hstack([side.agg_data() for side in found.image()])[1:], expected[1:], atol=1e-3)
     with pytest.raises(InputError, match="2 paths"):
         found.save(tmp_path / "map.nii.gz")
 

@@ -74,19 +74,19 @@ def project(chunks: Iterable[Array], length: int, columns: Array, projections: S
 
 
 def _accumulate(chunks: Iterable[Array], columns: Array, used: Array, rows: Array, raw: Array) -> tuple[Array, Array]:
-    """`rows` times the series, and `raw` times their squares. Taking off a first volume makes single precision do."""
+    """`rows` times the series, and `raw` times their squares. Less their early mean, single precision will do."""
     sums, squares = (np.zeros((len(weights), len(columns)), dtype=np.float32) for weights in (rows, raw))
-    first, start = None, 0
+    level, start = None, 0
     for chunk in chunks:
         here = np.flatnonzero(used[start : start + len(chunk)])
         of_sums, of_squares, start = rows[:, start + here], raw[:, start + here], start + len(chunk)
         if not len(here):
             continue
-        first = chunk[here[0], columns] if first is None else first
         picked, width = here if len(here) < len(chunk) else slice(None), max(TILE_VALUES // len(chunk), 1)
         with np.errstate(invalid="ignore", over="ignore"):
+            level = chunk[picked].mean(axis=0)[columns] if level is None else level
             for tile in (slice(at, at + width) for at in range(0, len(columns), width)):
-                values = (_columns(chunk, columns[tile])[picked] - first[tile]).astype(np.float32, copy=False)
+                values = (_columns(chunk, columns[tile])[picked] - level[tile]).astype(np.float32, copy=False)
                 sums[:, tile] += of_sums @ values
                 squares[:, tile] += of_squares @ np.square(values, out=values)
     return sums, squares
