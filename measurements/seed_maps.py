@@ -19,7 +19,7 @@ import boldflow
 from boldflow.core.arrays import one_thread
 from boldflow.seeds.group import group_seed_map
 
-VOXELS, VOLUMES, TR, REPEATS = 200_000, 400, 2.0, 5
+VOXELS, VOLUMES, TR, REPEATS = 200_000, 400, 2.0, 2
 GRIDS = {"filling its grid": (50, 80, 50), "in MNI's 2 mm grid": (91, 109, 91)}
 EVENTS = pd.DataFrame({"onset": np.arange(10, 780, 40), "duration": 20, "trial_type": ["hard", "easy"] * 10})
 ANALYSES = {
@@ -27,7 +27,7 @@ ANALYSES = {
     "the same with a band-pass": ("correlation", (0.009, 0.08)),
     "gPPI, 24 confounds": ("gppi", None),
 }
-COHORTS, SMALL_GRID, SHORT, ALPHA = 400, (10, 10, 8), 100, 0.05
+COHORTS, SMALL_GRID, SHORT, ALPHA = 200, (10, 10, 8), 100, 0.05
 
 
 def write(path: str, shape: tuple[int, ...]) -> None:
