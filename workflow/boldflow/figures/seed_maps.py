@@ -87,7 +87,7 @@ def draw(table: pd.DataFrame, spec: Spec) -> Figure:
             on_cortex(row, values, opacity, grid, spec["meshes"], scale)
         figure.colorbar(scale, ax=row[-1], shrink=0.8, label=UNITS[about["method"]], extend="both")
         whose = f"subject {style.short(subject)}" if subject else f"mean of {about['n']}"
-        test = f"strong colours: |t| > {about['threshold']:.1f}" if tested else "no test"
+        test = f"faded below |t| = {about['threshold']:.1f}" if tested else "no test"
         name = f"{style.short(about['region'], 20)}, {about['method']}, {style.short(about['condition'], 20)}"
         row[0].set_title(f"{name}\n{whose}; {test}" if about["n"] else f"{name}\nnobody has this map")
     return figure
@@ -96,7 +96,7 @@ def draw(table: pd.DataFrame, spec: Spec) -> Figure:
 SEED_MAPS = Drawing(
     title="Seed maps",
     caption="A seed's coupling with each voxel, in slices through the peak, or with each vertex. In a group's map, "
-    "what does not pass the corrected threshold is faint.",
+    "what does not pass the corrected threshold is faded.",
     section="seed_maps",
     plan=plan,
     table=table,
