@@ -36,7 +36,7 @@ def write(path: str, shape: tuple[int, ...]) -> None:
     distances = np.linalg.norm(np.indices(shape).reshape(3, -1).T - np.array(shape) / 2, axis=1)
     brain = np.unravel_index(np.argsort(distances)[:VOXELS], shape)
     for volume in range(VOLUMES):
-        values[(*brain, volume)] = 1000 + 10 * rng.standard_normal(VOXELS)
+        values[..., volume][brain] = 1000 + 10 * rng.standard_normal(VOXELS)
     nibabel.save(nibabel.Nifti1Image(values, np.diag([2.0, 2, 2, 1])), path)
 
 

@@ -27,11 +27,10 @@ def plan(studies: Studies) -> Planned | None:
     study = studies[MAIN]
     if not (shown := planned_maps(study)[:MOST_MAPS]):
         return None
-    maps = {
-        str(row): group_files(study, one)
-        or {"subjects": {s: subject_files(study, one, s) for s in study.subjects.values()}}
-        for row, one in enumerate(shown)
-    }
+    maps: Sources = {}
+    for row, one in enumerate(shown):
+        people = study.subjects.values()
+        maps[str(row)] = group_files(study, one) or {"subjects": {s: subject_files(study, one, s) for s in people}}
     spec = study_facts(study, alpha=study.config.alpha, mesh=study.mesh)
     return Planned({"tables": [study.table("seed_maps")], "maps": maps}, spec)
 
@@ -45,7 +44,7 @@ def layers(sources: Sources, spec: Spec) -> Spec:
     from boldflow.io.maps import read_map
     from boldflow.io.meshes import read_meshes
 
-    maps = []
+    maps: list[tuple[object, ...]] = []
     for paths in sources["maps"].values():
         if people := paths.get("subjects"):
             subject = next((name for name, files in people.items() if read_map(files)[0].any()), next(iter(people)))

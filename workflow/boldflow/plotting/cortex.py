@@ -59,7 +59,7 @@ def _hemisphere(axes: Axes, mesh: Mesh, colours: Array, towards: int) -> None:
     order = np.argsort(towards * corners[:, :, 0].mean(axis=1), kind="stable")
     flat = corners[order, :, 1:] * [towards, 1]
     look = {"facecolors": shaded[order].clip(0, 1), "linewidths": 0, "antialiased": False, "rasterized": True}
-    axes.add_collection(PolyCollection(flat, **look))
+    axes.add_collection(PolyCollection(flat, **look))  # type: ignore[arg-type]
     axes.autoscale_view()
     axes.set_aspect("equal")
     axes.set_axis_off()

@@ -65,7 +65,7 @@ class SeedMap:
         seed, condition : str, optional
             As for `image`.
         """
-        paths = list(map(os.fspath, [path] if isinstance(path, str | os.PathLike) else path))
+        paths = [os.fspath(one) for one in ([path] if isinstance(path, str | os.PathLike) else path)]
         endings: list[tuple[str, ...]] = [(".nii", ".nii.gz")]
         if not isinstance(self.grid, VoxelGrid):
             endings = [(".nii",)] if self.grid.cifti else [(".gii",)] * len(self.grid.places.meshes)

@@ -54,10 +54,10 @@ def map_seeds(
 
 def map_group(
     subjects: Sequence[MapFiles], paths: Mapping[str, MapFiles], flips: int, alpha: float, seed: int
-) -> dict[str, float]:
+) -> dict[str, object]:
     """Write the group's maps to `paths[statistic]`, if there are any paths, and return a row that sums them up."""
     having = [files for files in subjects if read_map(files)[0].any()]
-    row = {"n": len(having)} | dict.fromkeys(TEST_COLUMNS, np.nan)
+    row: dict[str, object] = {"n": len(having)} | dict.fromkeys(TEST_COLUMNS, np.nan)
     if not paths:
         return row
     found = group_seed_map(having or subjects[:1], flips, alpha, np.random.default_rng(seed))
