@@ -30,7 +30,7 @@ regions:
   - {name: lPosterior, sphere: [-24, -19, 0], radius: 10, contrast: pictures, p: 1e-10}
   - {name: rPosterior, sphere: [16, -21, 0], radius: 10, contrast: pictures, p: 1e-10}
 
-# With one person these maps have no test. Without the evoked responses, they show more than shared activation.
-seed_maps: {seeds: [lHouse], methods: [correlation, gppi], remove_task: true}
+# With one person the map has no test. Without the evoked responses, it shows more than shared activation.
+seed_maps: {seeds: [lHouse], remove_task: true}
 
 methods: [di, network, granger, pearson]

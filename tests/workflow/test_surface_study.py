@@ -41,7 +41,7 @@ def study(tmp_path_factory):
         ],
         cleaning={"smoothing_mm": 3},
         contrasts={"go": {"of": ["go"]}},
-        seed_maps={"seeds": ["$LEFT<b>"], "remove_task": True, "sign_flips": 499},
+        seed_maps={"seeds": ["$LEFT<b>"], "methods": ["correlation", "gppi"], "remove_task": True, "sign_flips": 499},
         activation={"sign_flips": 199},
         methods=["pearson"],
     )
@@ -61,10 +61,18 @@ def test_the_seed_maps_are_the_librarys_and_pass_where_coupling_was_planted(stud
     results, folder = study
     options = {"smoothing_mm": 3, "mesh": folder / "{hemi}.surf.gii", "remove_task": True}
     found = boldflow.seed_map([folder / "sub-1_{hemi}.func.gii"], results.runs("1"), "$left<b>", **options)
-    np.testing.assert_allclose(np.hstack(hemispheres(folder, "seed_maps/sub-1_*")), *found.values.values(), atol=1e-4)
-    _, right = hemispheres(folder, "seed_maps/group_*stat-pFwe")
+    np.testing.assert_allclose(
+        np.hstack(hemispheres(folder, "seed_maps/sub-1_*correlation")), *found.values.values(), atol=1e-4
+    )
+    found = boldflow.seed_map(
+        [folder / "sub-1_{hemi}.func.gii"], results.runs("1"), "$left<b>", "gppi", contrast="go", **options
+    )
+    np.testing.assert_allclose(
+        np.hstack(hemispheres(folder, "seed_maps/sub-1_*gppi")), *found.values.values(), atol=1e-4
+    )
+    _, right = hemispheres(folder, "seed_maps/group_*correlation_stat-pFwe")
     assert np.mean(right[PATCH] < 0.05) > 0.8 and (right[FAR] > 0.05).all()
-    assert results.table("seed_maps").voxels.tolist() == [2 * 11 * SIDE]
+    assert results.table("seed_maps").voxels.tolist() == [2 * 11 * SIDE] * 2
     page = (folder / "results/report.html").read_text()
     assert "Each vertex was t-tested over subjects" in page and "$left<b>" not in page
 

@@ -96,7 +96,7 @@ SEED_MAPS = Drawing(
     title="Seed maps",
     caption="A seed's coupling with each voxel, in slices through the peak, or with each vertex. In a group's map, "
     "what does not pass the corrected threshold is faded.",
-    section="seed_maps",
+    section="seeds",
     plan=plan,
     table=table,
     draw=draw,

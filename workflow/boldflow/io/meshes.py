@@ -40,7 +40,7 @@ def read_mesh(path: Path) -> tuple[str, Mesh]:
     """With its hemisphere."""
     declared = ""
     with reading(path, _KIND):
-        if path.name.endswith((".gii", ".gii.gz")):
+        if path.name.lower().endswith((".gii", ".gii.gz")):
             image: Any = nibabel.load(path)
             arrays = [image.get_arrays_from_intent(intent) for intent in ("pointset", "triangle")]
             if not all(arrays):

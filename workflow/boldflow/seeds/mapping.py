@@ -88,13 +88,14 @@ def seed_map(
     totals: dict[Key, Array] = {}
     shares: dict[Key, float] = {}
     counts: Counter[Key] = Counter()
-    first = None
+    notes, first = set[str](), None
     with one_thread():
         for one, scan in zip(runs, scans):
             first = first or scan
             if scan.grid != first.grid:
                 raise InputError(f"{scan.path}: its grid differs from that of {first.path}, so they cannot be pooled")
-            for key, share, values in _maps_of_run(one, scan, weigh):
+            for key, share, values, note in _maps_of_run(one, scan, weigh):
+                notes.add(note)
                 totals[key] = totals.get(key, 0) + np.float32(share) * values
                 shares[key], counts[key] = shares.get(key, 0) + share, counts[key] + 1
     assert first
@@ -105,10 +106,10 @@ def seed_map(
         maps[key] = (np.arctanh(mean.clip(-LARGEST_R, LARGEST_R)) if method == "correlation" else mean).reshape(shape)
         if not counts[key]:
             warn(f"the seed {key[0]}", f"no run gives a map{f' of {key[1]}' * bool(key[1])}, so it is empty")
-    return SeedMap(method, maps, {key: counts[key] for key in maps}, first.grid)
+    return SeedMap(method, maps, {key: counts[key] for key in maps}, sorted(notes - {""}), first.grid)
 
 
-def _maps_of_run(run: Run, scan: ScanStream, weigh: Weigher) -> Iterator[tuple[Key, float, Array]]:
+def _maps_of_run(run: Run, scan: ScanStream, weigh: Weigher) -> Iterator[tuple[Key, float, Array, str]]:
     if scan.volumes != len(run.series):
         raise InputError(f"{scan.path}: has {scan.volumes} volumes, but its run has {len(run.series)}")
     try:
@@ -123,7 +124,7 @@ def _maps_of_run(run: Run, scan: ScanStream, weigh: Weigher) -> Iterator[tuple[K
             if share:
                 whole = np.full(scan.grid.size, np.nan, dtype=np.float32)
                 whole[scan.places] = values
-                yield key, share, whole
+                yield key, share, whole, part.note
 
 
 def _check(runs: Any, images: Any, seeds: list[str]) -> None:

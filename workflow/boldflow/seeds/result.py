@@ -29,11 +29,14 @@ class SeedMap:
         file first. It is Fisher's z, or gPPI's change of slope, and 0 where there is no estimate.
     runs : dict
         By the same keys, how many runs went into the map.
+    notes : list of str
+        What to distrust, such as runs that were too short for a free model of the evoked responses.
     """
 
     method: str
     values: dict[Key, Array] = field(repr=False)
     runs: dict[Key, int]
+    notes: list[str]
     grid: Grid = field(repr=False)
 
     @property

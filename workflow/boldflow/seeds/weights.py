@@ -1,12 +1,12 @@
 """What one run adds to each map: weights on a voxel's cleaned series, and the run's share in the mean over runs."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from boldflow.connectivity.task.design import RunDesign
-from boldflow.connectivity.task.options import TaskOptions, unit_variance
+from boldflow.connectivity.task.options import REMOVED, TaskOptions, unit_variance
 from boldflow.connectivity.task.ppi import seed_weights
 from boldflow.connectivity.task.timing import has_trials, timing_of
 from boldflow.core.arrays import Array
@@ -26,6 +26,7 @@ class Contribution(NamedTuple):
     keys: list[Key]
     projection: Projection
     shares: Array  # for each key; 0 where the run has no such seed
+    note: str  # what to distrust
 
 
 def _cleaned(run: Run, seeds: list[str]) -> tuple[Array, Array, Array]:
@@ -41,15 +42,16 @@ def _cleaned(run: Run, seeds: list[str]) -> tuple[Array, Array, Array]:
 def correlations(run: Run, seeds: list[str], remove_task: bool) -> Iterator[Contribution]:
     """Runs weigh by their volumes, as they do in `boldflow.estimate`."""
     kept, cleaning, series = _cleaned(run, seeds)
+    note = ""
     if remove_task and run.events is not None:
         design = RunDesign(timing_of(run, ()), kept, True, None)
-        cleaning, series = design.residuals(cleaning), design.residuals(series)
+        cleaning, series, note = design.residuals(cleaning), design.residuals(series), REMOVED[design.removed]
     for condition, mask in condition_masks(run).items():
         if (during := mask[kept]).sum() >= LEAST_VOLUMES:
             centred = cleaning[during] - cleaning[during].mean(axis=0)
             projection = Projection(kept, centred, unit_columns(series[during]))
             keys = [(seed, condition) for seed in seeds]
-            yield Contribution(keys, projection, during.sum() * varying(series[during]))
+            yield Contribution(keys, projection, during.sum() * varying(series[during]), note)
 
 
 def interactions(
@@ -59,11 +61,11 @@ def interactions(
     if not (present := {name: contrast for name, contrast in contrasts.items() if has_trials(run, contrast)}):
         return
     kept, cleaning, series = _cleaned(run, seeds)
-    named: Collection[str] = {name for contrast in contrasts.values() for name in contrast}
+    named = {name for contrast in contrasts.values() for name in contrast}
     design = RunDesign(timing_of(run, named), kept, options.remove_task, options.high_pass_s)
     series = unit_variance(design.residuals(np.sqrt(len(kept)) * unit_columns(series)))
     found = [seed_weights(design, np.nan_to_num(series), contrast) for contrast in present.values()]
     weights = np.nan_to_num(np.hstack([one.weights for one in found])) * np.sqrt(len(kept))
     shares = np.nan_to_num(np.concatenate([one.precision * np.isfinite(series[0]) for one in found]))
     keys: list[Key] = [(seed, name) for name in present for seed in seeds]
-    yield Contribution(keys, Projection(kept, design.residuals(cleaning), weights), shares)
+    yield Contribution(keys, Projection(kept, design.residuals(cleaning), weights), shares, REMOVED[design.removed])

@@ -19,7 +19,7 @@ SECTIONS = {
     "disagree": "disagreements",
     "groups": "groups",
     "activation": "activation",
-    "seed_maps": "seed_maps",
+    "seeds": "seed_maps",
     "papers": "papers",
     "benchmark": "benchmark",
     "quality": "quality",

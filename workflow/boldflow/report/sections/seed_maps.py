@@ -28,12 +28,13 @@ else "A group map needs all people's images on one grid." }}</p>
 if config.method_options("gppi").remove_task else
 "Only the canonical response was removed, so shared activation can pass for a change." }}</p>
 {% endif %}
+{% for note in notes %}<p class="notice">In some runs: {{ note }}.</p>{% endfor %}
 {{ figure("seed_maps") }}
 {% if tested | length %}
 {% call table(["Seed", "Method", "Condition", "#People", "#Threshold, |t|", "#Positive", "#Negative", "#Tested"]) %}
 {% for row in maps | records %}
 <tr><td>{{ row.region }}</td><td>{{ row.method }}</td><td>{{ row.condition }}</td><td class="n">{{ row.n | int }}</td>
-{% if row.threshold == row.threshold %}<td class="n">{{ row.threshold | number }}</td>
+{% if row.threshold == row.threshold %}<td class="n">{{ "%.1f" % row.threshold }}</td>
 {% for key in ["positive", "negative", "voxels"] %}<td class="n">{{ "{:,.0f}".format(row[key]) }}</td>{% endfor %}
 {% else %}<td colspan="4">no test</td>{% endif %}</tr>
 {% endfor %}
@@ -55,6 +56,7 @@ def view(results: Results) -> dict[str, Any] | None:
     return {
         "maps": maps,
         "tested": maps.dropna(subset="threshold"),
+        "notes": list(dict.fromkeys(note for notes in maps.note for note in notes.split("; ") if note)),
         "least": least_subjects(results.config.alpha),
         "has_events": plan.seeds_have_events,
         **dict(zip(("place", "places"), ("vertex", "vertices") if plan.on_surface else ("voxel", "voxels"))),

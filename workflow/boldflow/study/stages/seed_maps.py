@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from boldflow.io.maps import MapFiles, files_of, read_map, write_map
-from boldflow.io.output import write_sidecar
+from boldflow.io.output import read_json, sidecar_path, write_sidecar
 from boldflow.seeds.group import group_seed_map
 from boldflow.seeds.mapping import seed_map
 from boldflow.seeds.options import GROUP_STATISTICS, UNITS
@@ -49,7 +49,7 @@ def map_seeds(
             write_map(found.values.get(key, np.zeros(found.grid.size)).ravel(), found.grid, files)
             facts = {"seed": seed, "condition": condition, "Units": UNITS[method], "runs": found.runs.get(key, 0)}
             for path in files_of(files):
-                write_sidecar(path, options | {"method": method}, **facts)
+                write_sidecar(path, options | {"method": method}, notes=found.notes, **facts)
 
 
 def map_group(
@@ -58,6 +58,8 @@ def map_group(
     """Write the group's maps to `paths[statistic]`, if there are any paths, and return a row that sums them up."""
     having = [files for files in subjects if read_map(files)[0].any()]
     row: dict[str, object] = {"n": len(having)} | dict.fromkeys(TEST_COLUMNS, np.nan)
+    notes = {note for files in having for note in read_json(sidecar_path(files_of(files)[0]))["notes"]}
+    row["note"] = "; ".join(sorted(notes))
     if not paths:
         return row
     found = group_seed_map(having or subjects[:1], flips, alpha, np.random.default_rng(seed))
