@@ -96,8 +96,11 @@ def test_the_check_of_seed_maps(tmp_path, rng):
     }
     assert "did you mean 'insula'" in plan_of(**config, seed_maps={"seeds": "insul"}).faults[0]
     assert "needs `study.events`" in plan_of(**config, seed_maps={"seeds": "insula", "remove_task": True}).faults[0]
-    with pytest.raises(boldflow.InputError, match="gppi needs `contrasts`"):
-        plan_of(**config, seed_maps={"seeds": "insula", "methods": "gppi"})
+    assert "gppi needs `contrasts`" in plan_of(**config, seed_maps={"seeds": "insula", "methods": "gppi"}).faults[0]
+    events = [{"onset": onset, "duration": 30, "trial_type": kind} for onset, kind in ((0, "a"), (35, "b"))]
+    task = config | {"study": config["study"] | {"events": events}, "seed_maps": {"seeds": "insula"}}
+    asking = [{}, {"contrasts": "a - b"}, {"options": {"pearson": {"remove_task": True}}}]
+    assert [plan_of(**task, **more).seeds_remove_task for more in asking] == [False, True, True]
     put(tmp_path / "sub-2_run-1.nii", rng.standard_normal((3, 3, 4, 40)), np.eye(4))
     assert "no group maps" in plan_of(**config, seed_maps={"seeds": "insula"}).warnings[0]
     put(tmp_path / "sub-1_run-2.nii", rng.standard_normal((3, 3, 4, 40)), np.eye(4))

@@ -15,7 +15,7 @@ class PlannedMap(NamedTuple):
 def planned_maps(study: StudyFiles) -> list[PlannedMap]:
     if not (options := study.config.seed_maps):
         return []
-    conditions = {"correlation": study.plan.conditions, "gppi": list(study.config.contrasts)}
+    conditions = {"correlation": study.plan.conditions, "gppi": list(study.plan.task_contrasts)}
     return [
         PlannedMap(method, seed, condition)
         for method in dict.fromkeys(options.methods)
@@ -46,8 +46,8 @@ def map_options(study: StudyFiles) -> dict[str, dict[str, Any]]:
     """The arguments of `boldflow.seed_map`, by method."""
     config = study.config
     assert config.seed_maps
-    options: dict[str, dict[str, Any]] = {"correlation": {"remove_task": config.seed_maps_remove_task}}
+    options: dict[str, dict[str, Any]] = {"correlation": {"remove_task": bool(study.plan.seeds_remove_task)}}
     if "gppi" in config.seed_maps.methods:
         options["gppi"] = config.method_options("gppi").model_dump(include={"remove_task", "high_pass_s"})
-        options["gppi"]["contrast"] = {name: contrast.weights for name, contrast in config.contrasts.items()}
+        options["gppi"]["contrast"] = study.plan.task_contrasts
     return options

@@ -10,7 +10,7 @@ def seed_map_sentences(config: Config, plan: Plan, subjects: int) -> list[str]:
     if not (options := config.seed_maps):
         return []
     place = "vertex" if plan.on_surface else "voxel"
-    removed = " once the evoked responses were removed" * (config.seed_maps_remove_task and plan.seeds_have_events)
+    removed = " once the evoked responses were removed" * bool(plan.seeds_remove_task)
     measures = {
         "correlation": f"as Fisher's z of their correlation{removed}",
         "gppi": "as a generalised psychophysiological interaction (McLaren et al. 2012)",

@@ -20,7 +20,9 @@ class SeedMaps(BaseOptions):
     )
     """`correlation` gives a map for each condition. `gppi` gives one for each of `contrasts`, with `options.gppi`."""
     remove_task: bool | None = None
-    """Regress out the evoked responses before correlating. By default as for the method `fisher_z` or `pearson`."""
+    """Regress out the evoked responses before correlating. By default as for `fisher_z` or `pearson`, so yes
+    where `contrasts` compare conditions.
+    """
     sign_flips: int = Field(1000, ge=99, le=100_000)
     """Sign flips behind the group's corrected threshold."""
 

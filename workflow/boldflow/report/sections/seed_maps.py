@@ -19,8 +19,8 @@ TEMPLATE = """
 threshold. {{ "A corrected group map needs at least %d people who have the map." % least if main.plan.seeds_share_grid
 else "A group map needs all people's images on one grid." }}</p>
 {% endif %}
-{% if "correlation" in config.seed_maps.methods and has_events %}
-<p>{{ "The task's evoked responses were removed before correlating." if config.seed_maps_remove_task else
+{% if "correlation" in config.seed_maps.methods and main.plan.seeds_remove_task is not none %}
+<p>{{ "The task's evoked responses were removed before correlating." if main.plan.seeds_remove_task else
 "The task's evoked responses were left in the correlation maps, so shared activation counts as coupling." }}</p>
 {% endif %}
 {% if "gppi" in config.seed_maps.methods %}
@@ -58,6 +58,5 @@ def view(results: Results) -> dict[str, Any] | None:
         "tested": maps.dropna(subset="threshold"),
         "notes": list(dict.fromkeys(note for notes in maps.note for note in notes.split("; ") if note)),
         "least": least_subjects(results.config.alpha),
-        "has_events": plan.seeds_have_events,
         **dict(zip(("place", "places"), ("vertex", "vertices") if plan.on_surface else ("voxel", "voxels"))),
     }
