@@ -54,7 +54,9 @@ if SEED_MAPS:
             **settings(
                 code=code_hash("map_group_seeds"),
                 planned=SEED_MAPS,
-                maps=lambda w: [[seed_map_plan.subject_files(MAIN, one, s) for s in MAIN.subjects] for one in SEED_MAPS],
+                maps=lambda w: [
+                    [seed_map_plan.subject_files(MAIN, one, s) for s in MAIN.subjects] for one in SEED_MAPS
+                ],
                 group=lambda w: [seed_map_plan.group_files(MAIN, one) for one in SEED_MAPS],
                 sign_flips=CONFIG.seed_maps.sign_flips,
                 alpha=CONFIG.alpha,
