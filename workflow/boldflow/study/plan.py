@@ -46,8 +46,11 @@ class Plan(BaseModel):
     expected: list[tuple[str, str]] = []
     missing: dict[str, list[str]] = {}  # the regions that a subject's tables lack
     on_surface: bool = False
+    map_endings: list[str] = []  # of the files of a map on surfaces
     denoised_by: str = ""  # the tool that cleaned the series
     same_grid: bool = True  # for all subjects' task images
+    seeds_share_grid: bool = True  # all images, where there are seed maps
+    seeds_remove_task: bool | None = None  # from correlation maps; None without events
     participants: Participants | None = None
     dcm: DcmPlan | None = None
     left_out: dict[str, list[str]] = {}  # the faults of each subject who was skipped

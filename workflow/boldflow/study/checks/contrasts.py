@@ -18,6 +18,7 @@ def plan_contrasts(plan: Plan, analysis: Analysis, found: Found) -> None:
     """Where a formula names trial types and the config cuts no runs, they are cut by those."""
     assert analysis.study
     models = [method for method in analysis.methods if METHODS[method].models_task]
+    mapping = ["gppi"] * ("gppi" in getattr(getattr(analysis, "seed_maps", None), "methods", ()))
     cutting = [method for method in analysis.methods if method not in models]
     modulators = dict.fromkeys(name for _, facts in found for name in facts.modulators)
     kinds = dict.fromkeys(kind for _, facts in found for kind in facts.trial_types if kind not in modulators)
@@ -29,8 +30,8 @@ def plan_contrasts(plan: Plan, analysis: Analysis, found: Found) -> None:
         tested = bool(analysis.study.from_images) and not formula
         if weights.keys() <= kinds.keys() | modulators.keys():
             plan.task_contrasts[name] = weights
-            _check_runs(name, weights, found, models)
-            tested |= bool(models)
+            _check_runs(name, weights, found, models + mapping)
+            tested |= bool(models + mapping)
         elif not (formula or tested):
             absent = next(kind for kind in weights if kind not in kinds)
             raise InputError(f"contrasts.{name}: " + unknown("trial type", absent, kinds))
