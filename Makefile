@@ -59,6 +59,7 @@ bench: peers
 	$(BIN)/python measurements/default_run.py
 	$(BIN)/python measurements/job_start.py
 	$(BIN)/python measurements/task.py speed
+	$(BIN)/python measurements/designs.py speed
 	$(BIN)/python measurements/evidence.py cost
 	$(BIN)/python measurements/dcm.py subjects group spectral
 
@@ -72,6 +73,7 @@ scores: peers
 calibration: install
 	$(BIN)/python measurements/calibration.py
 	$(BIN)/python measurements/group_calibration.py
+	$(BIN)/python measurements/designs.py visits power skew clusters shuffled
 	$(BIN)/python measurements/seed_maps.py nulls
 	$(BIN)/python measurements/task.py spm nulls planted limits halves
 	$(BIN)/python measurements/evidence.py nulls planted motion public

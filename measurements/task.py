@@ -9,6 +9,7 @@ import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,16 +26,17 @@ from boldflow.simulate.task_changes import Recipe, person, task_events
 
 COHORTS, PEOPLE, SPLITS = 60, 30, 200
 CONTRAST = "hard - easy"
-METHODS = {"blocks": ["gppi", "fisher_z"], "events": ["gppi", "beta_series"]}
+METHODS: dict[Any, list[str]] = {"blocks": ["gppi", "fisher_z"], "events": ["gppi", "beta_series"]}
 
 
-def estimated(runs: list[boldflow.Run], method: str, contrast: str, **options: bool) -> pd.DataFrame:
+def estimated(runs: list[boldflow.Run], method: str, contrast: str, **options: Any) -> pd.DataFrame:
     if method in ("gppi", "beta_series"):
         return boldflow.estimate(runs, method, contrast=contrast, **options)
-    return boldflow.estimate([run.split() for run in runs], method, **{"remove_task": True} | options)
+    options.setdefault("remove_task", True)
+    return boldflow.estimate([run.split() for run in runs], method, **options)
 
 
-def cohorts(recipe: Recipe, method: str, count: int = COHORTS, **options: bool) -> tuple[float, float, float]:
+def cohorts(recipe: Recipe, method: str, count: int = COHORTS, **options: Any) -> tuple[float, float, float]:
     """The shares of cohorts with a rise and with a fall at p < 0.05, and the share of people with p < 0.05.
 
     A cohort's people share one design, so that its chance features cannot average out.
@@ -68,7 +70,7 @@ def nulls() -> None:
 
 def planted() -> None:
     print("| design | method | change | found, with the right sign | with the wrong sign |")
-    for design, change in (("blocks", 0.3), ("events", 1.0)):
+    for design, change in zip(METHODS, (0.3, 1.0)):
         for method in METHODS[design]:
             rises, falls, _ = cohorts(Recipe(design, change, late_s=1), method, COHORTS // 2)
             print(f"| {design} | `{method}` | {change} | {rises:.0%} | {falls:.0%} |", flush=True)

@@ -17,7 +17,7 @@ with job(snakemake) as settings:
     rows = [
         person.labels | {"source": source, "target": target, "pair": f"{source} → {target}"} | row
         for folder in snakemake.input
-        for person in run_sets(read_runs(Path(folder)))
+        for person in run_sets(read_runs(Path(folder)), by_visit=False)
         for source, target in settings["pairs"]
         for row in readings(person.values([source, target]))
     ]

@@ -1,4 +1,4 @@
-"""Test each method over subjects, at each level."""
+"""Test each method over subjects, at each of the job's levels."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from boldflow.connectivity.registry import METHODS
+from boldflow.core.names import SESSION
 from boldflow.group.estimates import SubjectEstimates
-from boldflow.group.levels import LEVELS
 from boldflow.group.participants import Participants
 from boldflow.group.table import group_test
 from boldflow.io.output import read_table, write_tables
@@ -18,20 +18,20 @@ from boldflow.study.stages.stored_estimates import COLUMNS, gathered
 
 snakemake: Any
 
+ARGUMENTS = ["networks", "seed", "groups", "comparisons", "contrasts", "alpha", "permutations", "threshold"]
+
 with job(snakemake) as settings, ExitStack() as open_files:
-    participants = settings["participants"] and Participants.model_validate(settings["participants"]).table()
-    options = {
-        name: settings[name]
-        for name in ("networks", "seed", "groups", "comparisons", "contrasts", "alpha", "permutations")
-    }
-    scratch = str(Path(snakemake.output.pair).parent)
+    participants = settings["participants"] and Participants.model_validate(settings["participants"]).visit_table()
+    options, sessions = {name: settings[name] for name in ARGUMENTS}, settings["sessions"]
+    scratch = str(Path(snakemake.output[0]).parent)
 
     def stored(method: str) -> SubjectEstimates:
-        tables = ((subject, read_table(path, COLUMNS)) for subject, path in settings["files"][method].items())
-        found = gathered(
-            method, tables, settings["pairs"][method], settings["regions"], settings["conditions"][method], scratch
+        columns = COLUMNS + [SESSION] * bool(sessions)
+        tables = ((subject, read_table(path, columns)) for subject, path in settings["files"][method].items())
+        pairs, conditions = settings["pairs"][method], settings["conditions"][method]
+        return open_files.enter_context(
+            gathered(method, tables, pairs, settings["regions"], conditions, scratch, sessions)
         )
-        return open_files.enter_context(found)
 
     def rows(level: str) -> Iterator[pd.DataFrame]:
         for method, estimates in methods.items():
@@ -48,6 +48,6 @@ with job(snakemake) as settings, ExitStack() as open_files:
     }
     units = {name: {"effect": METHODS[name].effect_unit, "value": METHODS[name].unit} for name in methods}
     sources = ["/".join(Path(path).parts[-3:]) for paths in settings["files"].values() for path in paths.values()]
-    for level in LEVELS:
+    for level, path in snakemake.output.items():
         facts = {"estimates": sources} if level == "pair" else {}
-        write_tables(rows(level), snakemake.output[level], used, units=units, level=level, **facts)
+        write_tables(rows(level), path, used, units=units, level=level, **facts)

@@ -48,7 +48,9 @@ def write_study(folder, rng, subjects=("01", "02", "03"), conditions=("task",), 
 
 def write_config(folder, study=None, **config):
     study = {"timeseries": "data/sub-{subject}_{condition}.tsv", "tr": 2.0} | (study or {})
-    (folder / "config.yaml").write_text(yaml.safe_dump({"study": study} | config, allow_unicode=True), encoding="utf-8")
+    (folder / "config.yaml").write_text(
+        yaml.safe_dump({"study": study} | config, allow_unicode=True, sort_keys=False), encoding="utf-8"
+    )
 
 
 def plan_of(**config):

@@ -16,7 +16,7 @@ else
     "$uv" pip install --quiet --python env/bin/python --compile-bytecode dist/*.whl
 fi
 
-for example in laterality rhyme haxby adhd attention multitask hcp_working_memory hcp_direction opto_mouse benchmark papers tiny; do
+for example in laterality rhyme haxby adhd attention multitask hcp_working_memory hcp_direction opto_mouse psychosis benchmark papers tiny; do
     env/bin/boldflow init "$example" --example "$example"
 done
 env/bin/boldflow check tiny

@@ -7,6 +7,7 @@ import unicodedata
 # Confounds that are differences between volumes, and so have no value at the first.
 DIFFERENCES = "derivative|framewise|dvars|rmsd"
 ONLY_CONDITION = "all"  # of scans that name no task
+SESSION = "session"  # the column of estimates, and the variable of a formula, that tells a person's visits apart
 STURDY = "sturdy"  # the grade of an arrow that passes every check
 
 
@@ -22,6 +23,11 @@ def subject_key(label: str) -> str:
         r"^(sub(ject|j)?[-_ ]|sub(ject|j)?(?=\d))", "", unicodedata.normalize("NFKC", label).strip().casefold()
     )
     return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", bare)
+
+
+def session_key(label: object) -> str:
+    """Equal for ses-01, 01 and 1."""
+    return subject_key(re.sub(r"^ses-|[_ ]", "", str(label)))
 
 
 def natural_order(label: str) -> list[tuple[int, str]]:

@@ -2,8 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import combinations, product
 from math import prod
 from typing import NamedTuple
 
@@ -11,10 +11,20 @@ import numpy as np
 import pandas as pd
 
 from boldflow.core.arrays import Array
-from boldflow.core.errors import InputError, InputWarning, listed
+from boldflow.core.errors import InputError, InputWarning, listed, unknown
+from boldflow.core.names import SESSION
 from boldflow.group.formula import Term, Variable, columns_of, covariate, parse
 from boldflow.group.options import Groups
-from boldflow.group.variables import as_text, complete_rows, group_levels, is_category, reference_first, values_of
+from boldflow.group.variables import (
+    as_text,
+    complete_rows,
+    group_levels,
+    in_order_of_time,
+    is_category,
+    reference_first,
+    values_of,
+)
+from boldflow.stats.combat import Combat
 from boldflow.stats.linear_models import dependent_columns
 
 ANY = "any"
@@ -28,11 +38,23 @@ class Contrast(NamedTuple):
     cells: Array  # for each subject, a number for the set whose spread they share
     compared: Array  # whether each subject counts towards `n`
     note: str = ""
+    columns: Sequence[str] = ()  # of the participants table, in a formula's term
 
 
 class Design(NamedTuple):
     matrix: Array  # (subjects, columns); NaN for a subject who is left out
     contrasts: list[Contrast]
+    visits: int = 0  # if its rows are each subject's visits, how many a subject has
+    sites: Array | None = None  # of each row, where they are to be harmonised
+
+    def harmonised(self, values: Array) -> Array:
+        """(rows, measures), less the sites' effects. ComBat keeps those of the design's columns."""
+        if self.sites is None:
+            return values
+        rows = np.isfinite(self.matrix).all(axis=1) & pd.notna(self.sites)
+        given, result = (values[rows], self.sites[rows], self.matrix[rows]), np.full(values.shape, np.nan)
+        result[rows] = Combat.fit(*given).transform(*given)
+        return result
 
 
 def mean_design(subjects: int) -> Design:
@@ -67,7 +89,13 @@ def groups_design(people: pd.DataFrame, column: str, covariates: Sequence[Variab
     return Design(matrix, contrasts)
 
 
-def model_design(people: pd.DataFrame, terms: Sequence[Term], references: Mapping[str, str | None]) -> Design:
+def model_design(
+    people: pd.DataFrame,
+    terms: Sequence[Term],
+    references: Mapping[str, str | None],
+    nuisance: Collection[str] = (),
+    all_levels: bool = False,
+) -> Design:
     """Each column is tested given all others, and a term of several columns also as a whole."""
     from formulaic import model_matrix
 
@@ -105,15 +133,42 @@ def model_design(people: pd.DataFrame, terms: Sequence[Term], references: Mappin
         return f"{variable.label}[{levels[variable][int(code)]}{f' - {levels[variable][0]}' * bool(against_first)}]"
 
     contrasts, unit = [], np.eye(built.shape[1])
-    for term in dict.fromkeys(filter(None, owners)):
+    for term in dict.fromkeys(term for term in owners if term and not set(columns_of([term])) & set(nuisance)):
         categories = [data[f"v{variables.index(variable)}"].codes for variable in term if variable in levels]
         cells = np.zeros(len(people))
         cells[complete] = np.unique([np.zeros(len(used)), *categories], axis=1, return_inverse=True)[1].ravel()
         places, note = [column for column, owner in enumerate(owners) if owner == term], _held_at(term, terms, levels)
-        if len(places) > 1:
-            contrasts.append(Contrast(labels[places[0]], unit[places], cells, complete, note))
-        contrasts += [Contrast(":".join(name(*p) for p in parts[c]), unit[[c]], cells, complete, note) for c in places]
+        tested = [(labels[places[0]], unit[places])] * (len(places) > 1)
+        tested += [(":".join(name(*p) for p in parts[c]), unit[[c]]) for c in places]
+        if all_levels:
+            further = _further_levels([parts[c] for c in places], unit[places], variables, levels)
+            tested += [(label, weights[None]) for label, weights in further]
+        contrasts += [Contrast(label, weights, cells, complete, note, columns_of([term])) for label, weights in tested]
     return Design(matrix, contrasts)
+
+
+def _further_levels(
+    columns: list[list[tuple[str, str, str]]],
+    units: Array,
+    variables: list[Variable],
+    levels: Mapping[Variable, list[str]],
+) -> Iterator[tuple[str, Array]]:
+    """One term's contrasts between levels of which neither is the reference. A column lists its factors."""
+    factors = [variables[int(number)] for number, _, _ in columns[0]]
+    if any(code and not against_first for column in columns for _, against_first, code in column):
+        return
+    choices = [list(combinations(range(len(levels[v])), 2)) if v in levels else [(0, 0)] for v in factors]
+    if prod(map(len, choices)) > MOST_COLUMNS:
+        return
+    codes = np.array([[int(code or 0) for _, _, code in column] for column in columns])
+    for chosen in product(*choices):
+        if any(earlier for earlier, _ in chosen):
+            signs = [1.0 * (codes[:, k] == b) - (codes[:, k] == a) * (a != b) for k, (a, b) in enumerate(chosen)]
+            names = (
+                f"{v.label}[{levels[v][b]} - {levels[v][a]}]" if v in levels else v.label
+                for v, (a, b) in zip(factors, chosen)
+            )
+            yield ":".join(names), np.prod(signs, axis=0) @ units
 
 
 def between_subjects(terms: Iterable[Term], people_columns: Iterable[str]) -> list[Term]:
@@ -135,15 +190,34 @@ def _held_at(term: Term, terms: Sequence[Term], levels: Mapping[Variable, list[s
     return f"at {', '.join(places)}" if places else ""
 
 
-def designs_of(people: pd.DataFrame, options: Groups) -> dict[str, Design]:
-    """By test: `groups`, unless there is only a formula, and `model` where there is one."""
+def designs_of(
+    people: pd.DataFrame, options: Groups, visits: pd.DataFrame | None = None, sessions: int = 0
+) -> dict[str, Design]:
+    """By test: `groups`, unless there is only a formula; and the formula's `model`, of the `visits` if given."""
     designs = {}
-    asked = options.formula is None or options.model_fields_set - {"formula"}
-    if asked or (options.column in people and people[options.column].nunique() > 1):
+    if not options.only_formula or (options.column in people and people[options.column].nunique() > 1):
         covariates = [Variable(name) if name in people else covariate(name) for name in options.covariates]
         designs["groups"] = groups_design(people, options.column, covariates, options.reference)
-    if options.formula is not None and (terms := between_subjects(parse(options.formula), people.columns)):
-        designs["model"] = model_design(people, terms, {options.column: options.reference})
+    rows = people if visits is None else visits
+    if options.formula is not None and (terms := between_subjects(parse(options.formula), rows.columns)):
+        for name in set(options.nuisance or ()) - set(columns_of(terms)):
+            raise InputError("groups.nuisance: " + unknown("column of the formula", name, columns_of(terms)))
+        first = in_order_of_time(rows[SESSION].dropna().unique())[0] if visits is not None else None
+        references = {SESSION: first, options.column: options.reference}
+        all_levels = options.levels == "all" or (options.levels is None and visits is not None)
+        model = model_design(rows, terms, references, options.nuisance or (), all_levels)
+        if model.contrasts:
+            designs["model"] = model._replace(visits=0 if visits is None else sessions)
+    if options.combat:
+        complete_rows(rows, [options.combat])
+        for test, design in designs.items():
+            table = rows if design.visits else people
+            if options.combat not in table:
+                raise InputError(
+                    f"groups.combat: `{options.combat}` differs by visit, so it needs a formula with `session`"
+                )
+            designs[test] = design._replace(sites=as_text(table[options.combat]).to_numpy())
+            designs[test].harmonised(np.zeros((len(table), 1)))  # its faults then show at the check
     return designs
 
 

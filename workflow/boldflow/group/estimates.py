@@ -13,8 +13,8 @@ from boldflow.connectivity.registry import METHODS, Method
 from boldflow.core.arrays import Array
 from boldflow.core.contrasts import Weights
 from boldflow.core.errors import InputError, counted, listed
-from boldflow.core.names import ONLY_CONDITION, natural_order
-from boldflow.group.variables import ID
+from boldflow.core.names import ONLY_CONDITION, SESSION, natural_order
+from boldflow.group.variables import ID, as_text, in_order_of_time
 from boldflow.signal.tables import as_numbers
 
 IN_MEMORY_BYTES = 2**26
@@ -33,10 +33,11 @@ class SubjectEstimates:
         conditions: Sequence[str],
         scratch: str | None = None,
         facts: Method | None = None,
+        sessions: Sequence[str] = (),
     ) -> None:
         """`tables` gives some subjects at a time: their labels, whose each row is, and the rows.
 
-        A subject's repeated scans of one condition are averaged.
+        A subject's repeated scans of one condition are averaged. With `sessions`, each visit is kept as well.
         """
         self.method, self.facts = method, facts or METHODS[method]
         self.pairs = pd.MultiIndex.from_tuples(list(dict.fromkeys(pairs)), names=["source", "target"])
@@ -44,7 +45,8 @@ class SubjectEstimates:
         self.mirrored = bool((self.mirror >= 0).all())  # each pair's effect follows from its reverse's
         self.sign = -1 if self.facts.directed else 1
         self.subjects: list[str] = []
-        self.conditions = list(conditions)
+        self.conditions, self.sessions = list(conditions), list(sessions)
+        self.attended = np.zeros((0, len(sessions)), dtype=bool)  # by subject and session
         self.totals: dict[str, dict[str, Array]] = {
             c: defaultdict(lambda: np.zeros(len(self.pairs))) for c in conditions
         }
@@ -62,18 +64,24 @@ class SubjectEstimates:
         conditions = _places(rows.condition, pd.Index(self.conditions))
         cells, asked = (owners * shape[1] + conditions) * shape[2] + pairs, (pairs >= 0) & (conditions >= 0)
 
-        def mean(column: pd.Series) -> Array:
+        def mean(column: pd.Series, among: Array | bool = True) -> Array:
             values = column.to_numpy(dtype=float, na_value=np.nan)
-            known = asked & np.isfinite(values)
+            known = asked & among & np.isfinite(values)
             counts = np.bincount(cells[known], minlength=np.prod(shape))
             sums = np.bincount(cells[known], values[known], len(counts))
             return (sums / np.where(counts, counts, np.nan)).reshape(shape)
 
-        effect, value = mean(rows[self.facts.effect]), mean(rows.value)
+        visits = _places(rows[SESSION], pd.Index(self.sessions)) if self.sessions else np.empty(0)
+        chosen = [True, *(visits == visit for visit in range(len(self.sessions)))]
+        effects = np.stack([mean(rows[self.facts.effect], among) for among in chosen], axis=1)
         if self.facts.two_orders:
-            reverse = np.where(self.mirror >= 0, effect[..., self.mirror], np.nan)
-            effect = np.where(np.isnan(reverse), effect, np.where(np.isnan(effect), reverse, (effect + reverse) / 2))
-        self._file.write(effect.tobytes())
+            reverse = np.where(self.mirror >= 0, effects[..., self.mirror], np.nan)
+            effects = np.where(
+                np.isnan(reverse), effects, np.where(np.isnan(effects), reverse, (effects + reverse) / 2)
+            )
+        self._file.write(effects.tobytes())
+        self.attended = np.vstack([self.attended, np.isfinite(effects[:, 1:]).any(axis=(2, 3))])
+        effect, value = effects[:, 0], mean(rows.value)
         self.mirrored &= np.allclose(effect[..., self.mirror], self.sign * effect, 1e-6, 1e-12, equal_nan=True)
         tested = np.isfinite(effect) | np.isfinite(value)
         sums = {
@@ -107,17 +115,20 @@ class SubjectEstimates:
         """A method that reports only what passes a test passes some by chance. So half of the subjects must pass."""
         return (2 * self.totals[condition]["effects"] < self.totals[condition]["tested"]) & self.facts.selective
 
-    def values(self, weights: Weights, places: Array) -> Array:
-        """(subjects, places): the weighted sum of some conditions. `places` must ascend."""
-        return reduce(np.add, (weight * self._read(condition, places) for condition, weight in weights.items()))
+    def values(self, weights: Weights, places: Array, by_visit: bool = False) -> Array:
+        """(subjects, places), or (subjects × sessions, places): a weighted sum of conditions. `places` must ascend."""
+        layers = np.arange(len(self.subjects) * (1 + len(self.sessions))).reshape(len(self.subjects), -1)
+        chosen = layers[:, 1:].ravel() if by_visit else layers[:, 0]
+        return reduce(np.add, (weight * self._read(condition, chosen, places) for condition, weight in weights.items()))
 
-    def _read(self, condition: str, places: Array) -> Array:
-        block, row = np.empty((len(self.subjects), len(places))), np.empty(places[-1] + 1 - places[0])
-        for subject in range(len(block)):
-            record = subject * len(self.conditions) + self.conditions.index(condition)
+    def _read(self, condition: str, layers: Array, places: Array) -> Array:
+        """A subject has a layer for their mean, then one for each visit. A layer has a record for each condition."""
+        block, row = np.empty((len(layers), len(places))), np.empty(places[-1] + 1 - places[0])
+        for number, layer in enumerate(layers.tolist()):
+            record = layer * len(self.conditions) + self.conditions.index(condition)
             self._file.seek(8 * (record * len(self.pairs) + int(places[0])))
             self._file.readinto(row.data)
-            block[subject] = row[places - places[0]]
+            block[number] = row[places - places[0]]
         block[:, self.seldom_measured(condition)[places]] = np.nan
         return block
 
@@ -131,7 +142,7 @@ def from_table(estimates: Any) -> Generator[SubjectEstimates, None, None]:
     if lacking := lacking + ["net or value"] * (not {"net", "value"} & set(table)):
         raise InputError(f"estimates: the table lacks the column {listed(lacking)}; see docs/outputs.md")
     defaults = {"condition": ONLY_CONDITION, "value": np.nan, "net": np.nan, "verdict": None, "note": None}
-    table = table[[name for name in ("subject", "source", "target", "method", *defaults) if name in table]]
+    table = table[[name for name in ("subject", "source", "target", "method", SESSION, *defaults) if name in table]]
     table = table.assign(**{name: default for name, default in defaults.items() if name not in table})
     if table.empty:
         raise InputError("estimates: the table has no rows")
@@ -142,14 +153,22 @@ def from_table(estimates: Any) -> Generator[SubjectEstimates, None, None]:
         if table[name].dtype.kind != "f":
             table = table.assign(**{name: as_numbers(table[[name]])[:, 0]})
     conditions = sorted(table.condition.unique(), key=lambda name: str(name).lower().startswith("rest"))
+    of_contrasts = any(METHODS[name].models_task for name in table.method.unique() if name in METHODS)
+    sessions = []
+    if SESSION in table and table[SESSION].notna().all():
+        codes, labels = pd.factorize(table[SESSION])
+        table = table.assign(**{SESSION: as_text(pd.Series(labels)).to_numpy()[codes]})
+        sessions = in_order_of_time(table[SESSION].unique())
     for method in table.method.unique():
         rows = table if (chosen := table.method == method).all() else table[chosen]
         facts = METHODS.get(method) or Method(str(method), "", "net" if rows.net.notna().any() else "link", "")
         ends = rows[["source", "target"]].drop_duplicates().itertuples(index=False, name=None)
         pairs = [(source, target) for source, target in ends if source != target]
+        # Beside a model of the task, whose conditions are contrasts, each method has only its own.
+        held = [name for name in conditions if not of_contrasts or name in set(rows.condition.unique())]
         if not pairs:
             raise InputError(f"estimates: {method} has no pair of two different regions")
-        with SubjectEstimates(method, _by_subjects(rows), pairs, conditions, facts=facts) as found:
+        with SubjectEstimates(method, _by_subjects(rows), pairs, held, facts=facts, sessions=sessions) as found:
             yield found
 
 

@@ -10,11 +10,12 @@ from boldflow.core.arrays import Array
 from boldflow.core.contrasts import Weights, weights_by_name
 from boldflow.core.errors import InputError, listed, unknown
 from boldflow.core.names import ONLY_CONDITION
+from boldflow.group.clusters import each_cluster
 from boldflow.group.design import CONDITION, Design, mean_design
 from boldflow.group.estimates import SubjectEstimates
 from boldflow.group.formula import columns_of, parse
 from boldflow.group.inference import each_unit, whole_brain
-from boldflow.group.levels import Units
+from boldflow.group.levels import CLUSTER, Units
 from boldflow.group.options import Groups
 from boldflow.group.verdicts import SELDOM, UNCALIBRATED, judge, judge_pairs, mean_value
 
@@ -83,6 +84,7 @@ def families_of(
     flips: Array,
     pooled: pd.DataFrame | None,
     alpha: float,
+    threshold: float | None,
 ) -> Iterator[pd.DataFrame]:
     """A table for each contrast: the rows that are corrected together."""
     test, condition, conditions, design, suffix = question
@@ -92,6 +94,8 @@ def families_of(
         return
     if level == "all":
         tables = whole_brain(estimates, units, conditions, design, flips)
+    elif level == CLUSTER:
+        tables = each_cluster(estimates, units, conditions, design, flips, threshold)
     else:
         tables = each_unit(estimates, units, conditions, design, flips, alpha, ranks=test == "groups")
     for contrast, table in zip(design.contrasts, tables):

@@ -1,6 +1,7 @@
 """The numbers of one design's tests: effects, intervals, and p-values by formula and by permutation."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,42 @@ from boldflow.group.design import Design
 from boldflow.group.estimates import SubjectEstimates
 from boldflow.group.levels import Units, measures
 from boldflow.stats.fdr import adjust
-from boldflow.stats.linear_models import LinearModel, detectable
-from boldflow.stats.permutations import AllMeasures, EachMeasure
+from boldflow.stats.linear_models import ContrastTest, LinearModel, detectable
+from boldflow.stats.mixed_models import MixedModel
+from boldflow.stats.permutations import AllMeasures, EachMeasure, Test
 from boldflow.stats.ranks import rank_test
+from boldflow.stats.skew import allowing_for_skew, critical_t, effect_skewness
 
 BLOCK_VALUES = 1_000_000  # measures × subjects × columns
 
 
-def _blocks(estimates: SubjectEstimates, units: Units, conditions: Weights, design: Design) -> Iterator[Array]:
-    return measures(estimates, units, conditions, max(1, BLOCK_VALUES // design.matrix.size))
+class Tested(NamedTuple):
+    """One contrast in one block of measures."""
+
+    values: Array
+    model: LinearModel | MixedModel
+    test: Test
+    people: Array  # how many count towards each measure's test
+    skewness: Array  # of each effect, which the test has allowed for
+
+
+def each_test(
+    estimates: SubjectEstimates, units: Units, conditions: Weights, design: Design, skew: bool = True
+) -> Iterator[tuple[int, Tested]]:
+    """Block by block, each contrast with its place in the design."""
+    width = max(1, BLOCK_VALUES // design.matrix.size)
+    for values in measures(estimates, units, conditions, width, by_visit=bool(design.visits)):
+        values = design.harmonised(values)
+        model = (
+            MixedModel(design.matrix, values, design.visits) if design.visits else LinearModel(design.matrix, values)
+        )
+        for place, contrast in enumerate(design.contrasts):
+            test, skewness = model.test(contrast.weights, contrast.cells), np.zeros(values.shape[1])
+            between_people = design.matrix.shape[1] > 1 and len(contrast.weights) == 1
+            if skew and between_people and isinstance(model, LinearModel) and isinstance(test, ContrastTest):
+                test = allowing_for_skew(test, skewness := effect_skewness(model, test))
+            compared = contrast.compared.reshape(model.present.shape[1], -1).any(axis=1)
+            yield place, Tested(values, model, test, np.asarray(model.present)[:, compared].sum(axis=1), skewness)
 
 
 def each_unit(
@@ -35,16 +63,13 @@ def each_unit(
     """A table for each contrast, with a row for each unit. Its rows are one family."""
     parts: list[list[dict[str, Array]]] = [[] for _ in design.contrasts]
     permuted = [EachMeasure(flips) for _ in design.contrasts]
-    for values in _blocks(estimates, units, conditions, design):
-        model = LinearModel(design.matrix, values)
-        for contrast, blocks_done, tally in zip(design.contrasts, parts, permuted):
-            test, compared = model.test(contrast.weights, contrast.cells), contrast.compared
-            tally.add(test)
-            columns = {"n": model.present[:, compared].sum(axis=1), "effect": test.effect, "p": test.p}
-            columns |= {"se": test.error, "df": test.freedom, "spread": test.spread}
-            if ranks:
-                columns["p_rank"] = rank_test(values[compared], contrast.cells[compared])
-            blocks_done.append(columns)
+    for place, (values, _, test, people, skewness) in each_test(estimates, units, conditions, design):
+        permuted[place].add(test)
+        columns = {"n": people, "effect": test.effect, "p": test.p, "se": test.error, "df": test.freedom}
+        if ranks:
+            compared = design.contrasts[place].compared
+            columns["p_rank"] = rank_test(values[compared], design.contrasts[place].cells[compared])
+        parts[place].append(columns | {"spread": test.spread, "skewness": skewness})
 
     for contrast, blocks_done, tally in zip(design.contrasts, parts, permuted):
         found = {name: np.concatenate([part[name] for part in blocks_done]) for name in blocks_done[0]}
@@ -59,29 +84,48 @@ def each_unit(
         error = np.where(found["p"] < 1, found["se"], np.nan)
         found["detectable"] = detectable(error, found["df"], alpha / max(np.nansum(tested), 1))
         found["detectable_d"] = found["detectable"] / np.maximum(found.pop("spread"), 1e-300)
-        found["margin"] = -stdtrit(found["df"], alpha / 2) * found["se"]
+        level, skewness = -stdtrit(found["df"], alpha / 2), found.pop("skewness")
+        for name, side in (("low", 1), ("high", -1)):
+            found[name] = found["effect"] - critical_t(side * level, skewness) * found["se"]
         rows = {name: column[units.measure] for name, column in found.items()}
-        effect, margin = rows["effect"] * (units.sign if len(contrast.weights) == 1 else 1) + 0.0, rows.pop("margin")
+        sign = units.sign if len(contrast.weights) == 1 else 1
+        low, high = np.sort([sign * rows["low"], sign * rows["high"]], axis=0) + 0.0
         yield pd.DataFrame(
-            dict(units.labels) | rows | {"effect": effect, "low": effect - margin, "high": effect + margin}
+            dict(units.labels) | rows | {"effect": rows["effect"] * sign + 0.0, "low": low, "high": high}
         )
 
 
 def whole_brain(
     estimates: SubjectEstimates, units: Units, conditions: Weights, design: Design, flips: Array
 ) -> Iterator[pd.DataFrame]:
-    """One row for each contrast. Its effect is the root mean square of the pairs', less what noise adds to that."""
-    tallies = [AllMeasures(flips, design.matrix, contrast.weights) for contrast in design.contrasts]
+    """One row for each contrast. Its effect is the root mean square of the pairs', less what noise adds to that.
+
+    Its p is that of the summed squares; in a model of visits, that of the clearest pair.
+    """
+    tallies = [
+        EachMeasure(flips) if design.visits else AllMeasures(flips, design.matrix, contrast.weights)
+        for contrast in design.contrasts
+    ]
     sizes: list[list[Array]] = [[] for _ in design.contrasts]
     seen = np.zeros(len(estimates.subjects), dtype=bool)
-    for values in _blocks(estimates, units, conditions, design):
-        model = LinearModel(design.matrix, values)
+    for place, (_, model, test, *_) in each_test(estimates, units, conditions, design, skew=False):
         seen |= model.present.any(axis=0)
-        for contrast, tally, squares in zip(design.contrasts, tallies, sizes):
-            tally.add(model, test := model.test(contrast.weights, contrast.cells))
-            squares.append((test.effect**2 - test.error**2 if len(contrast.weights) == 1 else test.effect)[test.p >= 0])
+        if isinstance(tally := tallies[place], EachMeasure):
+            tally.add(test)
+        else:
+            assert isinstance(model, LinearModel) and isinstance(test, ContrastTest)
+            tally.add(model, test)
+        single = len(design.contrasts[place].weights) == 1
+        sizes[place].append((test.effect**2 - test.error**2 if single else test.effect)[test.p >= 0])
     for contrast, tally, squares in zip(design.contrasts, tallies, sizes):
-        size, p = np.concatenate(squares), tally.p() if len(flips) else np.nan
+        size, p = np.concatenate(squares), np.nan
+        if len(flips) and len(size):
+            p = tally.p()[1].min() if isinstance(tally, EachMeasure) else tally.p()
         effect = max(size.mean(), 0) ** (0.5 if len(contrast.weights) == 1 else 1) if len(size) else np.nan
-        row = {"source": "", "target": "", "n": (seen & contrast.compared).sum(), "effect": effect}
+        row = {
+            "source": "",
+            "target": "",
+            "n": (seen & contrast.compared.reshape(len(seen), -1).any(axis=1)).sum(),
+            "effect": effect,
+        }
         yield pd.DataFrame([row | dict.fromkeys(["p", "q", "p_perm", "q_perm", "p_fwe"], p)])

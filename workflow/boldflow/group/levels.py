@@ -12,7 +12,8 @@ from boldflow.core.contrasts import Weights
 from boldflow.core.names import region_key
 from boldflow.group.estimates import SubjectEstimates
 
-LEVELS = ["pair", "region", "network", "all"]
+LEVELS = ["pair", "region", "network", "all"]  # at which every study is tested
+CLUSTER = "cluster"
 
 
 class Units(NamedTuple):
@@ -71,16 +72,19 @@ def network_units(estimates: SubjectEstimates, networks: Mapping[Any, Any]) -> U
     return Units(pd.DataFrame({"source": names[source], "target": names[target]}), measure, sign, weights)
 
 
-def measures(estimates: SubjectEstimates, units: Units, conditions: Weights, width: int) -> Iterator[Array]:
-    """Blocks of (subjects, measures), each at most `width` wide."""
+def measures(
+    estimates: SubjectEstimates, units: Units, conditions: Weights, width: int, by_visit: bool = False
+) -> Iterator[Array]:
+    """Blocks of (subjects or their visits, measures), each at most `width` wide."""
     distinct = estimates.distinct
     blocks = [slice(start, start + width) for start in range(0, len(distinct), width)]
     if units.weights is None:
-        yield from (estimates.values(conditions, distinct[block]) for block in blocks)
+        yield from (estimates.values(conditions, distinct[block], by_visit) for block in blocks)
         return
-    sums, counts = np.zeros((2, len(estimates.subjects), units.weights.shape[1]))
+    rows = len(estimates.subjects) * (len(estimates.sessions) if by_visit else 1)
+    sums, counts = np.zeros((2, rows, units.weights.shape[1]))
     for block in blocks:
-        values = estimates.values(conditions, distinct[block])
+        values = estimates.values(conditions, distinct[block], by_visit)
         sums += np.nan_to_num(values) @ units.weights[block]
         counts += (1.0 * np.isfinite(values)) @ abs(units.weights[block])
     means = sums / np.where(counts, counts, np.nan)

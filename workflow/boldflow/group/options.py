@@ -1,6 +1,8 @@
 """The options of group comparisons."""
 
-from pydantic import field_validator
+from typing import Literal
+
+from pydantic import Field, field_validator
 
 from boldflow.core.options import BaseOptions, Names
 from boldflow.group.formula import parse
@@ -19,8 +21,23 @@ class Groups(BaseOptions):
     """The table's codes for no value. By default codes such as -9999 and 999 are found, with a warning."""
     formula: str | None = None
     """A model of your own, such as `group * age + C(site)`. Each term is tested in each condition, and in each
-    difference between conditions.
+    difference between conditions. With `study.sessions: visits` it may name `session`, and columns that differ by
+    visit.
     """
+    nuisance: Names | None = None
+    """Columns of the formula that are only adjusted for, and get no tests. With `hypotheses`, by default all
+    that none of them names.
+    """
+    levels: Literal["reference", "all"] | None = None
+    """Compare each level of a category in the formula with its reference, or with every other. By default `all` with
+    visits or `hypotheses`.
+    """
+    combat: str | None = None
+    """The column of the sites, to harmonise them by ComBat before the groups or the formula are tested."""
+
+    @property
+    def only_formula(self) -> bool:
+        return self.formula is not None and self.model_fields_set <= {"formula", "nuisance", "levels", "combat"}
 
     @field_validator("formula")
     @classmethod
@@ -29,4 +46,12 @@ class Groups(BaseOptions):
         return formula
 
 
+class ClusterOptions(BaseOptions):
+    threshold: float | None = Field(None, gt=0, lt=0.5)
+    """The two-sided p below which a pair can join a set. By default 0.5 over the number of other regions, and at most
+    0.05.
+    """
+
+
 LEVEL_TABLES = {"all": "group_brain", "network": "group_networks", "region": "group_regions", "pair": "group"}
+CLUSTER_TABLE = "group_clusters"

@@ -1,21 +1,42 @@
 """Which subject is in which group, with the values that the group's models need."""
 
 from collections import Counter
+from itertools import combinations
 
 import pandas as pd
 from pydantic import BaseModel
 
+from boldflow.core.names import SESSION
 from boldflow.group.variables import ID
+
+Row = dict[str, float | str | None]
 
 
 class Participants(BaseModel):
     levels: list[str]  # the reference group last; none if there is only a formula
     group: dict[str, str]  # by subject
-    rows: dict[str, dict[str, float | str | None]]  # by subject, then by column
+    rows: dict[str, Row]  # by subject, then by column
+    visits: dict[str, dict[str, Row]] = {}  # the same by session, where sessions are visits
+    terms: dict[str, list[str]] = {}  # the formula's contrasts, each with its columns
+    omnibus: list[str] = []  # the contrasts of several levels at once
+    nuisance: list[str] | None = None  # the formula's columns that no hypothesis names
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame.from_dict(self.rows, orient="index").reset_index(names=ID)
+        return pd.DataFrame.from_dict(self.rows, orient="index").reindex(list(self.rows)).reset_index(names=ID)
+
+    def visit_table(self) -> pd.DataFrame:
+        """A row for each visit, if there are visits."""
+        rows = [{ID: s, SESSION: session} | row for session, people in self.visits.items() for s, row in people.items()]
+        return pd.DataFrame(rows) if rows else self.table()
 
     def sizes(self) -> dict[str, int]:
         counts = Counter(self.group.values())
         return {level: counts[level] for level in self.levels}
+
+    @property
+    def compared(self) -> list[tuple[str, str]]:
+        return list(combinations(self.levels, 2))
+
+    @property
+    def columns(self) -> set[str]:
+        return {column for columns in self.terms.values() for column in columns}

@@ -9,14 +9,16 @@ from pydantic import Field
 
 from boldflow.core.arrays import child_seed, one_thread
 from boldflow.core.errors import InputError, listed, unknown
-from boldflow.core.names import region_key
+from boldflow.core.names import SESSION, region_key
 from boldflow.core.options import BaseOptions
-from boldflow.group.design import designs_of
+from boldflow.group.clusters import CLUSTER_COLUMNS
+from boldflow.group.design import CONDITION
 from boldflow.group.estimates import SubjectEstimates, from_table
 from boldflow.group.families import FLOWS, contrasts_of, families_of, questions_of
-from boldflow.group.levels import LEVELS, Units, network_units, pair_units, region_units
-from boldflow.group.options import Groups
-from boldflow.group.variables import by_subject
+from boldflow.group.formula import columns_of, parse
+from boldflow.group.levels import CLUSTER, LEVELS, Units, network_units, pair_units, region_units
+from boldflow.group.options import ClusterOptions, Groups
+from boldflow.group.visits import study_designs
 from boldflow.stats.permutations import sign_flips
 
 COLUMNS = [
@@ -47,6 +49,7 @@ def group_test(
     pooled: pd.DataFrame | None = None,
     alpha: float = 0.05,
     permutations: int = PERMUTATIONS,
+    threshold: float | None = None,
 ) -> pd.DataFrame:
     """Test subjects' estimates, with the person as the unit and errors that are robust to unequal spread.
 
@@ -57,21 +60,24 @@ def group_test(
     ----------
     estimates : DataFrame
         Tables of `boldflow.estimate`, joined, with a column ``subject`` and perhaps ``condition``, as in
-        ``tables/estimates.tsv``. A person's repeated scans of one condition are averaged.
+        ``tables/estimates.tsv``. A person's repeated scans of one condition are averaged. A column ``session`` tells
+        visits apart.
     participants : DataFrame, optional
-        A row for each person, named in ``participant_id``.
+        A row for each person, named in ``participant_id``; or for each visit, with a column ``session`` too.
     formula : str, optional
         A model over the columns of `participants`, such as ``"group * age + C(site)"``. It adds rows whose ``test`` is
         ``model``, for each term in each condition and in each difference of conditions. The latter are the term's
-        interaction with condition. Nothing in a formula is run as Python.
-    level : {"pair", "region", "network", "all"}
+        interaction with condition. With ``session`` in it, or a column that differs by visit, it is a mixed model of
+        the visits, such as ``"arm * session"``. Nothing in a formula is run as Python.
+    level : {"pair", "region", "network", "all", "cluster"}
         Test each pair, each region's mean over its pairs, the mean between each two networks, or all pairs at once.
+        ``"cluster"`` is the network-based statistic: a row for each connected set of pairs, with its ``p_fwe``.
     networks : dict, optional
         Each region's network, for ``level="network"``.
     seed : int
         Of the permutations.
     groups : dict, optional
-        ``column``, ``covariates`` and ``reference`` for the comparison of groups, as in config/README.md.
+        The keys of ``groups`` in config/README.md, such as ``column``, ``covariates``, ``reference`` and ``nuisance``.
     comparisons : list of (condition, condition), optional
         By default each two conditions, unless there are `contrasts`.
     contrasts : str, or a list or dict of them, optional
@@ -84,6 +90,9 @@ def group_test(
         The false discovery rate of the verdicts. Intervals have the level 1 − alpha.
     permutations : int
         Sign flips behind ``p_perm``, ``p_fwe``, and the p of ``level="all"``.
+    threshold : float, optional
+        For clusters, the two-sided p below which a pair can join one. By default 0.5 over the number of other
+        regions, and at most 0.05.
 
     Returns
     -------
@@ -101,29 +110,34 @@ def group_test(
     Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (2014). NeuroImage 92, 381–397.
     """
     _Limits.checked({"seed": seed, "alpha": alpha, "permutations": permutations}, "group_test")
-    if level not in LEVELS:
-        raise InputError(unknown("level", level, LEVELS))
+    threshold = ClusterOptions.checked({"threshold": threshold}, "group_test").threshold
+    if level not in (*LEVELS, CLUSTER):
+        raise InputError(unknown("level", level, (*LEVELS, CLUSTER)))
     if level == "network" and not hasattr(networks, "items"):
         raise InputError("the level `network` needs `networks`, a mapping from each region to its network")
     options = Groups.checked({**(groups or {}), **({} if formula is None else {"formula": formula})}, "group_test")
-    if participants is None and options.model_fields_set:
+    of_visits_alone = options.only_formula and set(columns_of(parse(options.formula or ""))) <= {SESSION, CONDITION}
+    if participants is None and options.model_fields_set and not of_visits_alone:
         raise InputError("a formula or groups need `participants`, a table with `participant_id`")
 
     tables, comparisons = [], None if comparisons is None else list(comparisons)
     with one_thread():
         for of_method in [estimates] if isinstance(estimates, SubjectEstimates) else from_table(estimates):
-            designs = {} if participants is None else designs_of(by_subject(participants, of_method.subjects), options)
+            designs = study_designs(participants, of_method.subjects, of_method.sessions, of_method.attended, options)
             flips = sign_flips(len(of_method.subjects), permutations, np.random.default_rng(child_seed(seed, "flips")))
             units = _units(of_method, level, networks or {})
             compared = contrasts_of(of_method, comparisons, contrasts)
+            questions = questions_of(of_method, designs, compared, options, by_group=bool(contrasts))
+            if level == CLUSTER:  # that nearly all pairs are linked within a condition is seldom the question
+                questions = [question for question in questions if question.test != "within"] or questions
             families = [
                 family
-                for question in questions_of(of_method, designs, compared, options, by_group=bool(contrasts))
-                for family in families_of(of_method, level, units, question, flips, pooled, alpha)
+                for question in questions
+                for family in families_of(of_method, level, units, question, flips, pooled, alpha, threshold)
             ]
-            tried = sum(family.p.notna().any() for family in families)
+            tried = sum(level == CLUSTER or family.p.notna().any() for family in families)
             tables += [family.assign(q_study=np.minimum(family.q * tried, 1)) for family in families]
-    columns = COLUMNS + FLOWS * (level == "region")
+    columns = COLUMNS + FLOWS * (level == "region") + CLUSTER_COLUMNS * (level == CLUSTER)
     return pd.concat(tables, ignore_index=True).reindex(columns=columns) if tables else pd.DataFrame(columns=columns)
 
 

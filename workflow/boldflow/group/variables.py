@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from boldflow.group.formula import CATEGORY, FUNCTIONS, Variable
 ID = "participant_id"
 FEW_CODES = 12
 _CONTROL = re.compile(r"(healthy|normal)?[ _]?controls?|hc|nc|cn|ctl|ctrl|td", re.IGNORECASE)
+_BASELINE = re.compile(r"(ses-)?(pre(test|op|treatment)?|before|base(line)?|bl)", re.IGNORECASE)
 _CODES = re.compile(r"(\w+_)?(site|scanner|cent(er|re)|batch|cohort|group)(_?(id|no|number|code))?", re.IGNORECASE)
 
 
@@ -60,10 +61,12 @@ def values_of(people: pd.DataFrame, variable: Variable) -> pd.Series:
     coded = not variable.function and values.dtype.kind in "fiu" and _looks_like_codes(values)
     if is_category(people, variable):
         if coded:
-            _warn(f"the numbers in `{name}` were taken for categories; write C({name}) to say so")
+            warn_of_participants(f"the numbers in `{name}` were taken for categories; write C({name}) to say so")
         return as_text(values)
     if coded and values.nunique() <= FEW_CODES and values.max() - values.min() < FEW_CODES and values.min() <= 1:
-        _warn(f"`{name}` has few values, and enters as one slope; if they are categories, write C({name})")
+        warn_of_participants(
+            f"`{name}` has few values, and enters as one slope; if they are categories, write C({name})"
+        )
     if values.dtype.kind not in "fiu":
         raise InputError(f"formula: {variable.function}({name}) needs numbers, but the column has words")
     with np.errstate(all="ignore"):
@@ -75,7 +78,7 @@ def values_of(people: pd.DataFrame, variable: Variable) -> pd.Series:
     return numbers
 
 
-def _warn(text: str) -> None:
+def warn_of_participants(text: str) -> None:
     warnings.warn(f"participants: {text}", InputWarning, stacklevel=3)
 
 
@@ -85,7 +88,11 @@ def reference_first(values: pd.Series, reference: str | None) -> list[str]:
     return sorted(levels, key=lambda level: level != first)
 
 
-def by_subject(participants: Any, subjects: Sequence[str]) -> pd.DataFrame:
+def in_order_of_time(sessions: Iterable[str]) -> list[str]:
+    return sorted(sessions, key=lambda label: (not _BASELINE.fullmatch(label), natural_order(label)))
+
+
+def by_subject(participants: Any, subjects: Sequence[str], *, warn: bool = True) -> pd.DataFrame:
     """A row for each of these subjects, in order; all NaN for one whom the table lacks. sub-01 is subject 1."""
     if not isinstance(participants, pd.DataFrame):
         raise InputError(f"participants: expected a DataFrame, got {type(participants).__name__}")
@@ -104,8 +111,8 @@ def by_subject(participants: Any, subjects: Sequence[str]) -> pd.DataFrame:
     keys = [subject_key(subject) for subject in subjects]
     if not set(keys) & set(table.index):
         raise InputError(f"participants: no row matches a subject: {listed(labels, 3)} against {listed(subjects, 3)}")
-    if lacking := [subject for subject, key in zip(subjects, keys) if key not in table.index]:
-        _warn(f"there is no row for subject {listed(lacking)}; left out of group comparisons")
+    if warn and (lacking := [subject for subject, key in zip(subjects, keys) if key not in table.index]):
+        warn_of_participants(f"there is no row for subject {listed(lacking)}; left out of group comparisons")
     return table.reindex(keys).set_axis(list(subjects))
 
 

@@ -2,7 +2,14 @@
 
 TEXTS = {
     "subject": "The subject's label.",
-    "condition": "The condition; 'a - b' for a paired difference.",
+    "session": "The visit.",
+    "condition": "The condition; 'a - b' for a paired difference; or a contrast's name.",
+    "hypothesis": "The hypothesis's name in the config.",
+    "family": "The hypotheses that are corrected together.",
+    "level": "What is tested: a pair, region, network, cluster, all pairs, or a prediction.",
+    "side": "both, or the side of a one-sided test.",
+    "correction": "fdr, the false discovery rate; or fwe, the family-wise error by Holm's method.",
+    "members": "The cluster's pairs, the clearest first.",
     "source": "The region whose influence is measured.",
     "target": "The region that it may influence.",
     "method": "The estimator.",
@@ -17,7 +24,7 @@ TEXTS = {
     "published": "The published value.",
     "measured": "The value found here.",
     "data": "What it was measured on.",
-    "outcome": "holds or fails, by its rule; or untestable, where these data cannot bear on the claim.",
+    "outcome": "holds; fails, or for a hypothesis not shown; or untestable, where these data cannot bear on it.",
     "rule": "The rule that decides the outcome.",
     "reading": "The method; for di_kt also the reading of the paper.",
     "scenario": "The simulation's name in the config.",
@@ -40,6 +47,10 @@ TEXTS = {
 }
 _OF_METHOD = "the method's; see `units`"
 NUMBERS = {
+    "p_corrected": ("p after the correction within its family.", "probability"),
+    "cluster": ("The cluster's number, from the heaviest.", "count"),
+    "pairs": ("Pairs in the cluster.", "count"),
+    "threshold_p": ("The two-sided p below which a pair could join a cluster.", "probability"),
     "value": ("Strength from source to target; for gppi and beta_series, the contrast.", _OF_METHOD),
     "net": (
         "Above 0 where the source looks like the driver.",

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean
 
 from boldflow.core.errors import InputError, listed
-from boldflow.core.names import region_key, subject_key
+from boldflow.core.names import region_key, session_key, subject_key
 from boldflow.io.grid import TableFormat
 from boldflow.io.output import unguarded
 from boldflow.io.records import Records, read_records
@@ -18,6 +18,7 @@ from boldflow.io.text import warn
 ID_COLUMNS = [
     *("participant_id", "subject_id", "subject", "participant", "participant_label", "subj", "subj_id", "sub", "id"),
     *("sub_id", "file_id", "ScanDir ID", "src_subject_id", "subjectkey", "ptid", "rid", "eid", "Anonymized ID"),
+    "bids_id",
 ]
 SESSION_COLUMNS = ["session_id", "session", "ses", "visit", "visit_id", "eventname", "viscode", "timepoint", "wave"]
 _CODE = re.compile(r"-?(9{2,}|8{3,}|7{3,}|5{3,})")
@@ -34,10 +35,13 @@ def read_participants(
     subjects: Collection[str] = (),
     missing: Sequence[str] | None = None,
     sessions: Collection[str] = (),
+    *,
+    one_visit: bool = False,
 ) -> dict[str, Participant]:
     """Rows by the subject's label. A covariate is numeric if its values are; missing values are None.
 
     With `subjects`, their labels are used, and other people's rows come back empty, so that those cannot matter.
+    With `one_visit`, a person whose rows are all of other sessions keeps only their group.
     """
     table = read_records(path, form, [*ID_COLUMNS, *filter(None, [group])])
     if not table.names:
@@ -54,11 +58,22 @@ def read_participants(
     people: dict[str, Participant] = {label: {} for label, wanted in zip(labels, used) if not wanted}
     for indices in places.values():
         rows = _rows_to_use(selected, ids, indices, sessions)
+        missed = one_visit and not _has_session(selected, rows, sessions)
         people[kept[indices[0]]] = {
-            name: _one_value(selected, name, {selected.rows[index].line: values[index] for index in rows})
+            name: None
+            if missed and (name != group or len({values[index] for index in rows}) > 1)
+            else _one_value(selected, name, {selected.rows[index].line: values[index] for index in rows})
             for name, values in columns.items()
         }
     return people
+
+
+def listed_subjects(path: Path, form: TableFormat, subjects: Collection[str]) -> list[str]:
+    """All whom a table names, in its column of ids or as its only column."""
+    table = read_records(path, form, ID_COLUMNS)
+    if not table.names and table.grid.width > 1:
+        raise InputError(f"{path}: expected a header with `participant_id`, or one subject on each line")
+    return list(dict.fromkeys(_labels(table, subjects)[1] if table.names else (row.cells[0] for row in table.rows)))
 
 
 def _labels(table: Records, subjects: Collection[str]) -> tuple[int, list[str]]:
@@ -89,15 +104,19 @@ def _rows_to_use(table: Records, ids: int, indices: list[int], sessions: Collect
     if len(indices) == 1:
         return indices
     column, (first, second) = table.find(*SESSION_COLUMNS), (table.rows[index] for index in indices[:2])
-    named = [] if column is None else [_session_key(table.rows[index].cells[column]) for index in indices]
+    named = [] if column is None else [session_key(table.rows[index].cells[column]) for index in indices]
     if len(set(named)) < len(indices):
         cause = f"'{second.cells[ids]}' is the same subject as '{first.cells[ids]}' on line {first.line}"
         raise table.grid.fault(second.line, ids, f"{cause}; a column `session` may tell the rows apart")
-    return [index for index, key in zip(indices, named) if key in map(_session_key, sessions)] or indices
+    return [index for index, key in zip(indices, named) if key in map(session_key, sessions)] or indices
 
 
-def _session_key(label: str) -> str:
-    return subject_key(re.sub(r"^ses-|[_ ]", "", label))
+def _has_session(table: Records, indices: list[int], sessions: Collection[str]) -> bool:
+    """A table that names one session alone, or none, holds for every visit."""
+    column = table.find(*SESSION_COLUMNS)
+    if column is None or len({session_key(row.cells[column]) for row in table.rows}) == 1:
+        return True
+    return any(session_key(table.rows[index].cells[column]) in map(session_key, sessions) for index in indices)
 
 
 def _one_value(table: Records, name: str, by_line: dict[int, Value]) -> Value:

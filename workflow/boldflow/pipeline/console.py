@@ -21,7 +21,7 @@ STAGES = {
     "collect_estimates": "Testing the group",
     "*estimate*": "Estimating",
     "*dcm*": "Fitting models",
-    "test_group": "Testing the group",
+    "test_*": "Testing the group",
     "*classif*": "Classifying",
     "permute_labels": "Classifying",
     "draw_figure": "Drawing figures",

@@ -15,7 +15,8 @@ from boldflow.activation.options import Activation, Contrast
 from boldflow.connectivity.base import MethodOptions
 from boldflow.connectivity.registry import METHODS, load_method
 from boldflow.group.evidence.options import Checks
-from boldflow.group.options import Groups
+from boldflow.group.hypotheses import Hypothesis
+from boldflow.group.options import ClusterOptions, Groups
 from boldflow.io.grid import TableFormat
 from boldflow.io.output import read_table, write_text
 from boldflow.pipeline.project import ROOT
@@ -48,6 +49,8 @@ def models() -> dict[str, type[BaseModel]]:
         **{f"`options.{name}`": load_method(name).Options for name in METHODS},
         "`evidence`": Checks,
         "`groups`": Groups,
+        "`clusters`": ClusterOptions,
+        "`hypotheses.<name>`": Hypothesis,
         "`classify`": Classify,
         "`dcm`": Dcm,
         "`dcm.models.<name>`": DcmModel,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from boldflow.group.options import LEVEL_TABLES
+from boldflow.group.options import CLUSTER_TABLE, LEVEL_TABLES
 from boldflow.pipeline.studies import StudyFiles
 from boldflow.report.sections import section_tables
 from boldflow.study.config.analysis import MAIN
@@ -20,6 +20,8 @@ def report_sources(studies: dict[str, StudyFiles], figures: list[str]) -> dict[s
 def _study_sources(study: StudyFiles) -> dict[str, Any]:
     tables = [
         *LEVEL_TABLES.values(),
+        *[CLUSTER_TABLE] * study.tests_clusters,
+        *["hypotheses"] * bool(study.plan.hypotheses),
         *["evidence", "evidence_summary"] * study.checks_arrows,
         *["classifiers", "predictions"] * bool(study.analysis.classify),
         *["dcm_fits", "dcm_models", "dcm_group", "dcm_predictions"] * bool(study.plan.dcm),

@@ -8,6 +8,9 @@ from boldflow.activation.options import STATISTICS, Contrast
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.contrasts import Weights
 from boldflow.core.names import slug
+from boldflow.group.hypotheses import PREDICTION
+from boldflow.group.levels import CLUSTER
+from boldflow.group.options import CLUSTER_TABLE, LEVEL_TABLES
 from boldflow.io.output import COMPACT
 from boldflow.io.places import NAMED_MESH
 from boldflow.regions.options import Region
@@ -158,6 +161,23 @@ class StudyFiles:
     def pooled(self) -> dict[str, str]:
         """The fit of all subjects together, for each method that needs one."""
         return {m: self.path("pooled", method=m) for m in self.methods if METHODS[m].pooled and len(self.subjects) > 1}
+
+    @property
+    def group_options(self) -> dict[str, Any] | None:
+        """As `boldflow.group_test` takes them."""
+        options, people = self.analysis.grouping, self.plan.participants
+        implied = {"nuisance": people.nuisance} if people and people.nuisance else {}
+        return options.model_dump(exclude_unset=True) | implied if options else None
+
+    @property
+    def tests_clusters(self) -> bool:
+        return bool(self.analysis.clusters) or any(one.level == CLUSTER for one in self.plan.hypotheses.values())
+
+    @property
+    def hypothesis_sources(self) -> dict[str, str]:
+        """The table of each level that a hypothesis is about."""
+        names = LEVEL_TABLES | {CLUSTER: CLUSTER_TABLE, PREDICTION: PREDICTION}
+        return {one.level: self.table(names[one.level]) for one in self.plan.hypotheses.values()}
 
     def reference(self, method: str) -> list[str]:
         """The group's mean covariance, for a method that needs it."""

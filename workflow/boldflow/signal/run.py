@@ -15,7 +15,7 @@ from boldflow.signal.record import RECORD, Cleaning, Probes
 from boldflow.signal.tables import as_flags, as_table
 from boldflow.signal.task import HAEMODYNAMIC_DELAY_S, time_course, trial_types, volumes_during
 
-LABELS = ("subject", "session", "task", "run")
+LABELS = ("subject", "session", "task", "run", "visit")
 SAME_TR_S = 1e-3
 
 
@@ -45,6 +45,8 @@ class Run:
         What `clean` did. None for series that it has not seen.
     subject, session, task, run : str, optional
         Whose scan this is, and which.
+    visit : str, optional
+        The session, where it is to be estimated apart from the person's others. It fills the column ``session``.
     conditions : dict, optional
         For each condition, True at its volumes. Without it, the whole run is one condition, named by `task`.
     """
@@ -62,6 +64,7 @@ class Run:
     session: str | None = None
     task: str | None = None
     run: str | None = None
+    visit: str | None = None
     conditions: Mapping[str, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

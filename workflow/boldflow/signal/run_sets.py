@@ -8,6 +8,7 @@ import pandas as pd
 
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError, listed
+from boldflow.core.names import SESSION
 from boldflow.signal.run import Run, condition_masks, task_inputs
 from boldflow.signal.tables import as_numbers
 
@@ -18,13 +19,14 @@ class RunSet(NamedTuple):
     subject: str | None
     condition: str | None
     runs: list[Run]
+    visit: str | None = None
     contrast: Mapping[str, float] = {}  # where `condition` names one, and the runs are taken whole
     modelled: Collection[str] = ()  # the names in all of the call's contrasts
 
     @property
     def labels(self) -> dict[str, str]:
         """The columns that name the set in a table. Bare series have none."""
-        named = {"subject": self.subject, "condition": self.condition}
+        named = {"subject": self.subject, SESSION: self.visit, "condition": self.condition}
         return {column: label for column, label in named.items() if label is not None}
 
     @property
@@ -87,15 +89,18 @@ def one_set(runs: Sequence[Run], what: str) -> RunSet:
     return first
 
 
-def run_sets(runs: Iterable[Run], pooled: bool = False) -> list[RunSet]:
+def run_sets(runs: Iterable[Run], pooled: bool = False, by_visit: bool = True) -> list[RunSet]:
     """In the order of the runs. A run that is cut into conditions belongs to several sets."""
-    sets: dict[tuple[str | None, str | None], RunSet] = {}
+    sets: dict[tuple[str | None, ...], RunSet] = {}
     for run in runs:
         subject = POOLED if pooled and run.subject is not None else run.subject
+        visit = run.visit if by_visit and not pooled else None
         for condition in condition_masks(run):
-            sets.setdefault((subject, condition), RunSet(subject, condition, [])).runs.append(run)
+            sets.setdefault((subject, visit, condition), RunSet(subject, condition, [], visit)).runs.append(run)
     if len({tuple(run_set.labels) for run_set in sets.values()}) > 1:
-        raise InputError("some runs name their subject or task, and some do not; name it in all of them or in none")
+        raise InputError(
+            "some runs name their subject, visit or task, and some do not; name it in all of them or in none"
+        )
     return list(sets.values())
 
 

@@ -1,4 +1,4 @@
-"""False discovery rate."""
+"""The false discovery rate, and Holm's family-wise correction."""
 
 import numpy as np
 
@@ -15,6 +15,15 @@ def adjust(p: Array) -> Array:
     order = tested[np.argsort(-p[tested])]
     q[order] = np.minimum.accumulate(p[order] * len(order) / np.arange(len(order), 0, -1))
     return q
+
+
+def holm(p: Array) -> Array:
+    """NaN is no test, and stays NaN."""
+    corrected = np.full(p.shape, np.nan)
+    tested = np.flatnonzero(~np.isnan(p))
+    order = tested[np.argsort(p[tested])]
+    corrected[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)), 1)
+    return corrected
 
 
 def adjust_pairs(p: Array, family: Array, *, mirrored: bool) -> Array:

@@ -33,6 +33,11 @@ class ContrastTest(NamedTuple):
     null_residuals: Array  # (measures, subjects), of the model without it
     null_leverage: Array
 
+    @property
+    def scores(self) -> Array:
+        """Each subject's part in the effect: (contrasts, measures, subjects). Fitting shrank it by its leverage."""
+        return np.moveaxis(self.tested, 2, 0) * (self.null_residuals / np.sqrt(1 - self.null_leverage))
+
 
 class LinearModel:
     def __init__(self, design: Array, values: Array) -> None:

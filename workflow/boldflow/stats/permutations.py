@@ -5,11 +5,15 @@ covariates keep their effect. Unlike a shuffle, a flip leaves each subject their
 and all blocks get the same flips.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from boldflow.core.arrays import Array
 from boldflow.stats.linear_models import ContrastTest, LinearModel
+from boldflow.stats.mixed_models import VisitsTest
 
+Test = ContrastTest | VisitsTest
 VALUES_AT_ONCE = 2_000_000
 TOO_MANY_TO_LIST = 30  # subjects, whose flips no count of draws covers
 SINGLE_ROUNDING = 1e-5  # relative, in sums of float32
@@ -24,9 +28,28 @@ def sign_flips(subjects: int, draws: int, rng: np.random.Generator) -> Array:
     return (1 - 2 * flipped).astype(np.float32)
 
 
-def _scores(test: ContrastTest) -> Array:
-    """Each subject's part in the effect: (contrasts, measures, subjects). Fitting has shrunk it by its leverage."""
-    return np.moveaxis(test.tested, 2, 0) * (test.null_residuals / np.sqrt(1 - test.null_leverage))
+def on_score_scale(ratio: Array, freedom: Array, rank: Array) -> Array:
+    """A robust F, on the bounded scale of a flipped score. For a mean the two are one statistic."""
+    return ratio * (freedom + rank) / (freedom + rank * ratio)
+
+
+def studentised(test: Test) -> tuple[Array, Array]:
+    """The scores as (contrasts, subjects, measures), whose squares sum to 1, and the data's statistic on that scale."""
+    scores = test.scores
+    variance = (scores**2).sum(axis=(0, 2))
+    scale = (variance > 0) / np.maximum(variance, 1e-300)
+    # The score of the data themselves would be too large where a small group has the larger spread.
+    ratio, freedom = test.explained / np.maximum(test.expected, 1e-200), np.nan_to_num(test.freedom, nan=1)
+    observed = (variance > 0) * on_score_scale(ratio, freedom, test.rank)
+    unit = np.ascontiguousarray((scores * np.sqrt(scale)[:, None]).transpose(0, 2, 1), dtype=np.float32)
+    return unit, (observed * (1 - SINGLE_ROUNDING)).astype(np.float32)  # ties count, whatever the rounding
+
+
+def flipped_scores(flips: Array, unit: Array) -> Iterator[tuple[int, Array]]:
+    """Some flips at a time: the first one's number, and the sums as (contrasts, flips, measures)."""
+    step = max(1, VALUES_AT_ONCE // (len(unit) * unit.shape[2]))
+    for start in range(0, len(flips), step):
+        yield start, flips[start : start + step] @ unit
 
 
 def _share_reaching(count: Array | int, flips: Array) -> Array:
@@ -42,22 +65,14 @@ class EachMeasure:
         self._observed: list[Array] = []
         self._reached: list[Array] = []
 
-    def add(self, test: ContrastTest) -> None:
-        scores = _scores(test)
-        variance = (scores**2).sum(axis=(0, 2))
-        scale = (variance > 0) / np.maximum(variance, 1e-300)
-        # The robust F, on the bounded scale of a flipped score. For a mean the two are one statistic. The data's own
-        # score would be too large where a small group has the larger spread.
-        ratio, freedom = test.explained / np.maximum(test.expected, 1e-200), np.nan_to_num(test.freedom, nan=1)
-        observed = (variance > 0) * ratio * (freedom + test.rank) / (freedom + test.rank * ratio)
-        observed = (observed * (1 - SINGLE_ROUNDING)).astype(np.float32)  # ties count, whatever the rounding
-        unit = np.ascontiguousarray((scores * np.sqrt(scale)[:, None]).transpose(0, 2, 1), dtype=np.float32)
-        reached, step = np.zeros(len(observed), dtype=int), max(1, VALUES_AT_ONCE // (len(unit) * len(observed)))
-        for start in range(0, len(self._flips), step):
-            sums = self._flips[start : start + step] @ unit
+    def add(self, test: Test) -> None:
+        unit, observed = studentised(test)
+        reached = np.zeros(len(observed), dtype=int)
+        for start, sums in flipped_scores(self._flips, unit):
             null = np.square(sums[0], out=sums[0]) if len(sums) == 1 else np.einsum("cfm,cfm->fm", sums, sums)
             reached += (null >= observed).sum(axis=0, dtype=np.int32)
-            np.maximum(self._largest[start : start + step], null.max(axis=1), out=self._largest[start : start + step])
+            largest = self._largest[start : start + len(null)]
+            np.maximum(largest, null.max(axis=1), out=largest)
         self._observed.append(observed)
         self._reached.append(reached)
 
@@ -90,7 +105,7 @@ class AllMeasures:
         self._measures += int(used.sum())
         self._variances += scale @ (test.null_residuals**2 / (1 - test.null_leverage))
         self._counts += model.present[used].sum(axis=0)
-        scores = (_scores(test) * np.sqrt(scale)[:, None]).reshape(-1, len(self._counts))
+        scores = (test.scores * np.sqrt(scale)[:, None]).reshape(-1, len(self._counts))
         self._products += scores.T @ scores
 
         # Subjects' residuals correlate through the covariates that were fitted to all of them.

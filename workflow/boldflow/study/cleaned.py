@@ -34,6 +34,7 @@ def write_run(run: Run, condition: str, stem: Path, settings: dict[str, Any]) ->
         "condition": condition,
         "task": run.task,
         "session": run.session,
+        "visit": run.visit,
         "run": run.run or "",
         "tr": run.tr,
         "band": run.cleaning.band_pass,
@@ -66,7 +67,7 @@ def _from_format_1(entry: dict[str, Any], folder: Path) -> dict[str, Any]:
     recipe = read_versioned((folder / entry["file"]).with_suffix(".json"))["settings"]
     added = {"task": task or None, "session": session or None, "cleaning": None}
     added |= {name: recipe[name] for name in ("detrend", "drop_first")}
-    return added | dict.fromkeys(["confounds", "censored", "events"]) | entry
+    return added | dict.fromkeys(["confounds", "censored", "events", "visit"]) | entry
 
 
 def read_runs(folder: Path, condition: str | None = None) -> list[Run]:
@@ -94,6 +95,7 @@ def _run(entry: dict[str, Any], subject: str, folder: Path) -> Run:
         cleaning=Cleaning((low, high), entry["detrend"], entry["drop_first"], Probes.from_record(entry["cleaning"])),
         subject=subject,
         session=entry["session"],
+        visit=entry["visit"],
         task=entry["task"],
         run=entry["run"] or None,
         conditions={name: _mask(spans, len(series)) for name, spans in entry["conditions"].items()},

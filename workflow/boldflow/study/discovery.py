@@ -78,6 +78,7 @@ def find_scans(study: StudyOptions) -> list[Scan]:
             (subject, condition, run),
             Scan(subject=subject, condition=condition, task=task, run=run, session=session, files={}, cell=match.cell),
         )
+        scan.visit = session if study.sessions == "visits" else ""
         fields[subject, condition, run] = match.fields
         part = match.fields.get("region", match.fields.get("hemi", ""))
         if (other := scan.files.setdefault(part, match.path)) != match.path:

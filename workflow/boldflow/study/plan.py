@@ -1,5 +1,6 @@
 """What the check understood of a study, and what is wrong with it."""
 
+from collections import Counter
 from itertools import combinations
 from typing import Any
 
@@ -10,6 +11,7 @@ from boldflow.core.contrasts import Weights
 from boldflow.core.errors import listed
 from boldflow.core.names import region_key
 from boldflow.dcm.options import Wiring
+from boldflow.group.hypotheses import Declared
 from boldflow.group.participants import Participants
 from boldflow.study.config.analysis import Analysis
 from boldflow.study.config.data import Split
@@ -33,6 +35,8 @@ class Plan(BaseModel):
     scans: dict[str, list[Scan]] = {}  # by subject
     regions: list[str] = []
     conditions: list[str] = []
+    sessions: list[str] = []  # in the order of time, where they are visits
+    hypotheses: dict[str, Declared] = {}
     comparisons: list[tuple[str, str]] = []
     contrasts: dict[str, Weights] = {}  # of conditions, by name; they replace the comparisons
     task_contrasts: dict[str, Weights] = {}  # of trial types and modulators, for the methods that model the task
@@ -98,6 +102,11 @@ class Plan(BaseModel):
             f"volumes     {volumes[0]}" + (f" to {volumes[-1]}" if len(volumes) > 1 else ""),
             f"TR          {listed(trs)}",
         ]
+        if self.sessions:
+            people = Counter(visit for runs in self.scans.values() for visit in {scan.visit for scan in runs})
+            lines.append(f"visits      {listed(f'{session} ({people[session]})' for session in self.sessions)}")
+        if self.hypotheses:
+            lines.append(f"hypotheses  {listed(self.hypotheses)}")
         if tested := self.contrasts | self.task_contrasts:
             lines.append(f"contrasts   {listed(tested)}")
         if self.dcm:

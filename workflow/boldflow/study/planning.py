@@ -11,6 +11,7 @@ from boldflow.core import limits
 from boldflow.core.errors import InputError, InputWarning
 from boldflow.core.events import Event
 from boldflow.core.names import region_key
+from boldflow.group.variables import in_order_of_time
 from boldflow.io.text import warn
 from boldflow.simulate import design
 from boldflow.simulate.options import Cohort
@@ -18,6 +19,7 @@ from boldflow.study import patterns
 from boldflow.study.bids import Folder
 from boldflow.study.checks.cleaning import cleaned_apart
 from boldflow.study.checks.contrasts import plan_contrasts
+from boldflow.study.checks.hypotheses import declare
 from boldflow.study.checks.names import match_regions, name_faults, region_networks
 from boldflow.study.checks.scans import ScanFacts, check_scan
 from boldflow.study.checks.seed_maps import check_seed_maps
@@ -25,7 +27,12 @@ from boldflow.study.checks.subjects import missing_events, subject_faults
 from boldflow.study.config.analysis import Analysis, Config, analyses, synthetic_folder
 from boldflow.study.config.data import StudyOptions
 from boldflow.study.discovery import find_scans, synthetic_scans
-from boldflow.study.participants import checked_participants, listed_participants, match_participants
+from boldflow.study.participants import (
+    checked_participants,
+    listed_participants,
+    match_participants,
+    usable_participants,
+)
 from boldflow.study.plan import Plan
 from boldflow.study.scan import Scan
 
@@ -88,7 +95,7 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
     else:
         match_regions(plan, found)
     general.attempt(limits.enforce, "the study", len(plan.regions), limits.REGIONS, "regions")
-    plan.split = study.split
+    plan.split, plan.sessions = study.split, general.attempt(_visits, study, found) or []
     general.attempt(plan_contrasts, plan, analysis, found)
     _list_conditions(plan, study, found)
     plan.cleaned_apart = cleaned_apart(plan, analysis, found)
@@ -110,19 +117,33 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
                 {s: {analysis.grouping.column: g} for s, g in members}, analysis.grouping
             )
         elif isinstance(study.participants, dict):
-            plan.participants = general.attempt(listed_participants, study.participants, analysis, list(plan.scans))
+            plan.participants = general.attempt(listed_participants, study.participants, analysis, plan.scans)
         elif table := study.participants or (
             study.bids and str(Folder(Path(patterns.resolved(study.bids))).participants())
         ):
             plan.participants = general.attempt(
                 match_participants, Path(patterns.resolved(table)), analysis, list(by_subject), plan.scans
             )
+        elif plan.sessions and analysis.grouping.only_formula and not analysis.classify:
+            plan.participants = general.attempt(
+                usable_participants, "groups", {s: {} for s in plan.scans}, analysis, plan.scans
+            )
         else:
             plan.faults.append("`groups` and `classify` need `study.participants`")
+    if analysis.hypotheses and not plan.faults:
+        declare(plan, analysis)
     if isinstance(analysis, Config) and analysis.dcm and not plan.faults:
         from boldflow.study.checks.dcm import plan_dcm
 
         plan.dcm = general.attempt(plan_dcm, analysis, plan, found)
+
+
+def _visits(study: StudyOptions, found: list[tuple[Scan, ScanFacts]]) -> list[str]:
+    if study.sessions != "visits":
+        return []
+    for scan in (scan for scan, _ in found if not scan.visit):
+        raise InputError(f"study.sessions: `visits` needs a session for every run, and {scan.path} names none")
+    return in_order_of_time({scan.visit for scan, _ in found})
 
 
 def _synthetic_facts(scan: Scan, cohort: Cohort) -> ScanFacts:

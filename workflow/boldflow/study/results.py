@@ -8,7 +8,7 @@ import pandas as pd
 
 from boldflow.connectivity.pair_table import COLUMNS
 from boldflow.core.errors import InputError, listed, unknown
-from boldflow.core.names import natural_order, slug, subject_key
+from boldflow.core.names import SESSION, natural_order, slug, subject_key
 from boldflow.dcm.results import Fit
 from boldflow.io.output import COMPACT, read_json, read_table, read_versioned, sidecar_path
 from boldflow.io.text import reading, warn
@@ -48,7 +48,8 @@ def read_estimates(
     tables = []
     for path in paths:
         with reading(path, "a table of estimates"):
-            tables.append(read_table(path, ["subject", "condition", *COLUMNS] if several else None))
+            table = read_table(path)
+        tables.append(table.filter(["subject", SESSION, "condition", *COLUMNS]) if several else table)
     return pd.concat(tables, ignore_index=True)
 
 

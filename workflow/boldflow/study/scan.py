@@ -45,6 +45,7 @@ class Scan(BaseModel):
     task: str = ""
     run: str = ""
     session: str = ""
+    visit: str = ""  # the session, where sessions are visits
     files: dict[str, str]  # the image or table by ""; or a file for each region or hemisphere, by its name
     form: dict[str, Any] = {}  # what is known of a table's format
     cell: int | None = None  # of a MATLAB cell array, counted from 1

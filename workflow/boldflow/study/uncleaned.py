@@ -44,6 +44,7 @@ def assemble_run(
         motion=None if nuisance.displacement is None else round(float(np.nanmean(nuisance.displacement)), 3),
         subject=scan.subject,
         session=scan.session or None,
+        visit=scan.visit or None,
         task=scan.task or None,
         run=scan.run or None,
         conditions=condition_masks(scan.condition, study.split, events, len(series), scan.tr or 1.0),

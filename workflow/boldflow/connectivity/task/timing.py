@@ -52,8 +52,11 @@ def contrast_sets(runs: Sequence[Run], contrasts: Any, method: str, pooled: bool
     people = run_sets([run.replace(task=None, conditions={}) for run in runs], pooled)
     bare = people[0].subject is None and isinstance(contrasts, str)
     return [
-        RunSet(
-            person.subject, None if bare else name, [r for r in person.runs if has_trials(r, contrast)], contrast, named
+        person._replace(
+            condition=None if bare else name,
+            runs=[run for run in person.runs if has_trials(run, contrast)],
+            contrast=contrast,
+            modelled=named,
         )
         for person in people
         for name, contrast in weights.items()

@@ -56,7 +56,7 @@ def quick(method: str, options: dict[str, Any]) -> dict[str, Any]:
 
 def estimate_run_halves(runs: Sequence[Run], method: str, seed: int, options: dict[str, Any]) -> pd.DataFrame | None:
     """From each person's odd runs of a condition, and from their even ones. None if nobody has two."""
-    repeated = [run_set for run_set in run_sets(runs) if len(run_set.runs) > 1]
+    repeated = [run_set for run_set in run_sets([run.replace(visit=None) for run in runs]) if len(run_set.runs) > 1]
     tables = []
     for first, half in enumerate(RUN_HALVES if repeated else []):
         halved = [

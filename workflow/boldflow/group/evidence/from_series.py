@@ -86,7 +86,11 @@ def check_evidence(
         def each_condition(whole: SubjectEstimates) -> Iterator[Evidence]:
             for condition in whole.conditions:
                 found = arrows[arrows.condition == condition]
-                sets = [run_set for run_set in run_sets(runs) if (run_set.condition or ONLY_CONDITION) == condition]
+                sets = [
+                    run_set
+                    for run_set in run_sets(runs, by_visit=False)
+                    if (run_set.condition or ONLY_CONDITION) == condition
+                ]
                 cohort = Cohort(sets, len(people), regions_of(runs), bool(len(found)))
                 repeated = (
                     halves if halves is None or "condition" not in halves else halves[halves.condition == condition]

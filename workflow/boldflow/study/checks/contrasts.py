@@ -3,6 +3,7 @@
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.contrasts import Weights, contrast_weights
 from boldflow.core.errors import InputError, listed, unknown
+from boldflow.core.names import ONLY_CONDITION
 from boldflow.io.text import warn
 from boldflow.study.checks.scans import ScanFacts, count_usable
 from boldflow.study.config.analysis import Analysis
@@ -26,6 +27,8 @@ def plan_contrasts(plan: Plan, analysis: Analysis, found: Found) -> None:
     cut: dict[str, Part] = {}
     for name, given in getattr(analysis, "contrasts", {}).items():
         formula = isinstance(given, str)
+        if name == ONLY_CONDITION and (formula or models):
+            raise InputError(f"contrasts: `{name}` is the name of an uncut run, so give this contrast another")
         weights = _weights(name, given, [*kinds, *modulators, *conditions]) if formula else given.by_trial_type()
         tested = bool(analysis.study.from_images) and not formula
         if weights.keys() <= kinds.keys() | modulators.keys():
@@ -90,8 +93,8 @@ def _check_models(plan: Plan, analysis: Analysis, models: list[str], modulators:
         raise InputError(
             f"{models[0]} needs `study.events`, and `contrasts` of their trial types, such as [hard - easy]"
         )
-    if models and analysis.study.sessions == "compare":
-        raise InputError(f"{models[0]} takes all of a subject's runs, so it cannot be used with `sessions: compare`")
+    if analysis.study.sessions == "compare" and models:
+        raise InputError(f"{models[0]} takes all of a subject's runs, so use `sessions: visits` in place of `compare`")
     for name, weights in plan.task_contrasts.items() if "beta_series" in models else ():
         if scaled := sorted(weights.keys() & modulators):
             raise InputError(f"contrasts.{name}: {scaled[0]} is a parametric modulator, which beta_series cannot test")

@@ -96,14 +96,25 @@ def _kept_labels(study: StudyOptions, plan: Plan) -> list[Path]:
     return denoised.atlas_files(Path(resolved(study.bids)), atlas, ".tsv")[:1] if study.bids and scan.denoised else []
 
 
+def _spelt_out(names: list[str], regions: list[str]) -> list[str]:
+    """`a..b` stands for the regions from a to b, in the data's order."""
+    places, found = {region_key(name): place for place, name in enumerate(regions)}, []
+    for name in names:
+        ends = [places.get(region_key(end), -1) for end in name.split("..")]
+        is_range = region_key(name) not in places and len(ends) == 2 and 0 <= ends[0] <= ends[1]
+        found += regions[ends[0] : ends[1] + 1] if is_range else [name]
+    return found
+
+
 def region_networks(analysis: Analysis, plan: Plan) -> dict[str, str]:
     """From `study.networks`; else from a column of the atlas's labels or the regions' names; else from the names."""
     study = analysis.study
     assert study
     known = {region_key(name): name for name in plan.regions}
     if isinstance(study.networks, dict):
-        given = {region: network for network, regions in study.networks.items() for region in regions}
-        if len(given) < sum(len(set(regions)) for regions in study.networks.values()):
+        members = {network: _spelt_out(names, plan.regions) for network, names in study.networks.items()}
+        given = {region: network for network, regions in members.items() for region in regions}
+        if len(given) < sum(len(set(regions)) for regions in members.values()):
             raise InputError("study.networks: a region is listed in two networks")
         for name in given:
             if region_key(name) not in (*known, *map(region_key, study.exclude)):

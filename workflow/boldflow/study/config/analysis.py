@@ -10,7 +10,8 @@ from boldflow.connectivity.registry import METHODS, STANDALONE, load_method
 from boldflow.core.errors import InputError, unknown
 from boldflow.core.options import BaseOptions, Location, Pair
 from boldflow.group.evidence.options import Checks
-from boldflow.group.options import Groups
+from boldflow.group.hypotheses import Hypothesis
+from boldflow.group.options import ClusterOptions, Groups
 from boldflow.regions.options import NAMED_ATLASES, Region, is_surface
 from boldflow.seeds.options import SeedMaps
 from boldflow.simulate.options import Scenario
@@ -120,6 +121,10 @@ class Analysis(BaseOptions):
     """The checks that say how sturdy each of the group's arrows is."""
     groups: Groups | None = None
     """Compare groups of subjects. On by default where `study.participants` is given."""
+    clusters: ClusterOptions | None = None
+    """Also test connected sets of pairs, by the network-based statistic. `{}` takes the default threshold."""
+    hypotheses: dict[str, Hypothesis] = {}
+    """The study's questions, by name. They lead the page in this order, and all else is marked as exploratory."""
     classify: Classify | None = None
     """Predict each subject's group from connectivity. `{}` takes the defaults."""
 
@@ -165,7 +170,10 @@ class Analysis(BaseOptions):
         implied = self.classify or (
             self.study and (self.study.participants or (self.study.synthetic and self.study.synthetic.groups))
         )
-        return self.groups or (Groups() if implied else None)
+        options = self.groups or (Groups() if implied else None)
+        if options and options.formula and self.hypotheses and options.levels is None:
+            return options.model_copy(update={"levels": "all"})
+        return options
 
 
 class Config(Analysis):

@@ -97,8 +97,8 @@ class StudyOptions(InputOptions):
     """The conditions to use, in order, which every subject must have. By default all that are found."""
     filters: dict[str, Names] = {}
     """Entities or pattern fields to keep, such as `{space: MNI152NLin2009cAsym, run: [1, 2]}`."""
-    sessions: Literal["pool", "compare"] = "pool"
-    """Whether sessions are further runs, or conditions of their own."""
+    sessions: Literal["pool", "compare", "visits"] = "pool"
+    """Whether sessions are further runs, further conditions, or visits, which a formula can name as `session`."""
     pairs: list[Pair] = []
     """The pairs to test, the expected driver first. By default all pairs."""
     expected: list[Pair] | Location = []
@@ -114,9 +114,13 @@ class StudyOptions(InputOptions):
     tissues: dict[Literal["csf", "white_matter"], Location] = {}
     """Patterns for tissue masks, whose means serve where the confounds have none."""
     participants: Location | dict[str, Names] | None = None
-    """A table with a row for each subject, or each group's subjects. With `groups`, by default a BIDS folder's own."""
+    """A table with a row for each subject, or for each visit; or each group's subjects, as a list or as a table
+    that lists them. With `groups`, by default that of the BIDS folder.
+    """
     networks: Location | dict[str, Names] | None = None
-    """A table with the columns `region` and `network`, or each network's regions. By default the atlas's own."""
+    """A table with the columns `region` and `network`, or each network's regions, where `a..b` stands for all from a
+    to b. By default the atlas's.
+    """
     centres: Location | dict[str, tuple[float, float, float]] | None = None
     """A table with the columns `region`, `x`, `y` and `z`, or each region's three coordinates in mm, to draw arrows
     on a brain. By default they come from the images, the atlas, or SPM's and CONN's files.

@@ -41,7 +41,11 @@ def check_study(group: pd.DataFrame, settings: dict[str, Any], scratch: str) -> 
         }
         for condition in conditions if estimates else []:
             found = arrows[arrows.condition == condition]
-            people = (person for folder in cleaned.values() for person in run_sets(read_runs(Path(folder), condition)))
+            people = (
+                person
+                for folder in cleaned.values()
+                for person in run_sets(read_runs(Path(folder), condition), by_visit=False)
+            )
             cohort = Cohort(people, len(cleaned), regions, bool(len(found)))
             for method, whole in estimates.items():
                 repeated = {s: path for s, path in settings["run_files"][method].items() if runs_of[s][condition] > 1}

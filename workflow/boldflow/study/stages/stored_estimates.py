@@ -18,8 +18,9 @@ def gathered(
     regions: Sequence[str],
     conditions: Sequence[str],
     scratch: str,
+    sessions: Sequence[str] = (),
 ) -> SubjectEstimates:
     """From each subject's label and rows. Without `named` pairs, all are meant."""
     pairs = [pair for a, b in named for pair in ((a, b), (b, a))] if named else permutations(regions, 2)
-    owned = (([subject], np.zeros(len(table), dtype=int), table) for subject, table in tables)
-    return SubjectEstimates(method, owned, pairs, conditions, scratch)
+    by_subject = (([subject], np.zeros(len(table), dtype=int), table) for subject, table in tables)
+    return SubjectEstimates(method, by_subject, pairs, conditions, scratch, sessions=sessions)

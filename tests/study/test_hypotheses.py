@@ -1,0 +1,106 @@
+"""Declared hypotheses, in a synthetic trial in which the drug strengthens the link of a and b at the second visit."""
+
+from contextlib import chdir
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.stats.multitest import multipletests
+
+import boldflow
+from folders import put
+from support import plan_of, write_config
+
+STUDY = {
+    "timeseries": "sub-{subject}_ses-{session}.tsv",
+    "tr": 2,
+    "sessions": "visits",
+    "participants": "people.tsv",
+    "networks": {"front": ["a..b"], "back": ["c", "d"]},
+}
+CONFIG = {"methods": ["fisher_z"], "groups": {"formula": "arm * session + age"}}
+GAIN = "arm[drug - placebo]:session[2 - 1]"
+HYPOTHESES = {
+    "stronger": {
+        "pairs": [["b", "a"], ["c", "d"]],
+        "term": GAIN,
+        "side": "higher",
+        "family": "main",
+        "correction": "fwe",
+    },
+    "weaker": {"networks": "front", "term": GAIN, "side": "lower", "family": "main", "correction": "fwe"},
+    "anywhere": {"regions": "all", "term": "session:arm"},
+    "a set": {"clusters": True, "term": "arm:session"},
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder, rng = tmp_path_factory.mktemp("trial"), np.random.default_rng(0)
+    people = pd.DataFrame(
+        {"participant_id": range(12), "arm": ["drug", "placebo"] * 6, "age": rng.integers(20, 60, 12)}
+    )
+    put(folder / "people.tsv", people)
+    for person in people.itertuples():
+        for visit in (1, 2)[: 1 if person.Index > 9 else 2]:
+            series = pd.DataFrame(rng.standard_normal((80, 4)), columns=list("abcd"))
+            series["b"] += series.a * (person.arm == "drug" and visit == 2) * 2
+            put(folder / f"sub-{person.Index}_ses-{visit}.tsv", series)
+    return folder
+
+
+def test_a_trial_through_the_workflow(folder):
+    write_config(folder, STUDY, **CONFIG, hypotheses=HYPOTHESES)
+    study = boldflow.Study(folder).run(cores=2)
+    table, group = study.table("hypotheses"), study.table("group")
+    assert list(table.hypothesis.unique()) == list(HYPOTHESES)
+    main = table[table.family == "main"]
+    assert main.outcome.tolist() == ["holds", "not shown", "not shown"]
+    np.testing.assert_allclose(main.p_corrected, multipletests(main.p, method="holm")[1], rtol=1e-6)
+
+    people = pd.read_csv(folder / "people.tsv", sep="\t")
+    ours = boldflow.group_test(boldflow.estimate(study.runs(), "fisher_z"), people, CONFIG["groups"]["formula"])
+    (pair,) = ours.query(
+        "term == 'arm[placebo - drug]:session[2 - 1]' and source == 'a' and target == 'b'"
+    ).itertuples()
+    first = main.iloc[0]
+    assert (first.effect, first.low, first.p, first.n) == pytest.approx(
+        (-pair.effect, -pair.high, pair.p / 2, 12), rel=1e-5
+    )
+    assert "age" not in set(group.term)
+    assert study.table("estimates").session.unique().tolist() == ["1", "2"]
+    assert "a – b" in table.query("hypothesis == 'a set'").note.iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("hypothesis", "words"),
+    [
+        ({"pairs": [["a", "x"]]}, "unknown region 'x'"),
+        ({"networks": "frnt"}, "did you mean 'front'"),
+        ({"pairs": "all", "term": "arm:sesion"}, "unknown term 'arm:sesion'"),
+        (
+            {"pairs": "all", "term": "arm[drug - sham]"},
+            "unknown term 'arm[drug - sham]'; choose from arm[placebo - drug]",
+        ),
+        ({"pairs": "all", "condition": "task"}, "unknown condition 'task'"),
+        ({"pairs": "all", "measure": "pearson"}, "unknown measure 'pearson'"),
+        ({"prediction": "outcome"}, "unknown prediction 'outcome'"),
+    ],
+)
+def test_what_the_study_lacks_is_refused_at_the_check(folder, hypothesis, words):
+    with chdir(folder):
+        (fault,) = plan_of(study=STUDY, **CONFIG, hypotheses={"mine": hypothesis}).faults
+    assert fault.startswith("hypotheses.mine: ") and words in fault
+
+
+def test_designs_are_checked_by_the_visits_that_took_place(folder, tmp_path):
+    rows = [(s, f"ses-0{v}", "drug" if (s + v) % 2 else "placebo", "ab"[s % 2]) for s in range(12) for v in (1, 2)]
+    long = put(tmp_path / "long.tsv", pd.DataFrame(rows, columns=["participant_id", "session_id", "pill", "order"]))
+    with chdir(folder):
+        crossover = plan_of(study=STUDY | {"participants": long}, groups={"formula": "pill + order + session"})
+        assert crossover.faults == []
+        assert [crossover.participants.visits[visit]["3"]["pill"] for visit in "12"] == ["placebo", "drug"]
+        tangled = plan_of(study=STUDY | {"participants": long}, groups={"formula": "pill + order * session"})
+        assert "cannot be told apart" in tangled.faults[0]
+        assert "`study.sessions: visits`" in plan_of(study=STUDY | {"sessions": "pool"}, **CONFIG).faults[0]
+        assert plan_of(study=STUDY | {"participants": None}, groups={"formula": "session"}).faults == []

@@ -1,0 +1,129 @@
+"""Declared hypotheses: the rows of the group's tables that each is about, tested on its side and in its family."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, BeforeValidator, model_validator
+
+from boldflow.core.errors import InputError
+from boldflow.core.options import BaseOptions, Names, Pair
+from boldflow.stats.fdr import adjust, holm
+
+ALL = "all"
+PREDICTION = "prediction"  # the level of a hypothesis about one
+HOLDS, FAILS, UNTESTABLE = "holds", "not shown", "untestable"
+COLUMNS = [
+    *("hypothesis", "family", "method", "level", "test", "condition", "term", "side", "source", "target", "n"),
+    *("effect", "low", "high", "p", "p_corrected", "correction", "outcome", "detectable", "detectable_d", "note"),
+]
+Side = Literal["both", "higher", "lower"]
+Correction = Literal["fdr", "fwe"]
+
+
+def _within_is_a_pair(given: Any) -> Any:
+    entries = [given] if isinstance(given, str) and given != ALL else given
+    return (
+        [[entry] * 2 if isinstance(entry, str) else entry for entry in entries] if isinstance(entries, list) else given
+    )
+
+
+class Hypothesis(BaseOptions):
+    measure: str | None = None
+    """One of `methods`. It may be left out where there is only one."""
+    pairs: Literal["all"] | list[Pair] | None = None
+    """Pairs of regions, each of which is tested. For a directed measure, the flow is from the first to the second."""
+    regions: Literal["all"] | Names | None = None
+    """Regions, each of which is tested by its mean over its pairs."""
+    networks: Annotated[Literal["all"] | list[tuple[str, str]] | None, BeforeValidator(_within_is_a_pair)] = None
+    """Pairs of networks, each of which is tested by its mean. One name stands for the pairs within that network."""
+    clusters: bool = False
+    """Test the connected sets of pairs, by the network-based statistic."""
+    whole_brain: bool = False
+    """Test all pairs at once."""
+    prediction: str | None = None
+    """One of `predict`, in place of all of the above."""
+    condition: str | None = None
+    """A condition, or the name of a contrast. By default the only contrast, or else the only condition."""
+    term: str | None = None
+    """Two groups such as `patient - control`, or a term of the formula such as `age`, `arm:session` or
+    `arm[drug - placebo]:session[2 - 1]`. Without one, the mean is tested against zero.
+    """
+    side: Side = "both"
+    """`higher` or `lower` makes the test one-sided."""
+    family: str | None = None
+    """Hypotheses that name the same family are corrected together. By default each is a family."""
+    correction: Correction = "fdr"
+    """Within the family: the false discovery rate, or the family-wise error by Holm's method."""
+
+    @model_validator(mode="after")
+    def _about_one_thing(self) -> Self:
+        sets = (self.pairs, self.regions, self.networks, self.clusters, self.whole_brain, self.prediction)
+        if sum(map(bool, sets)) != 1:
+            raise InputError("give exactly one of pairs, regions, networks, clusters, whole_brain and prediction")
+        if self.prediction and (self.measure or self.condition or self.term or self.side == "lower"):
+            raise InputError("a prediction takes its measure from `predict`, and has no condition, term or lower side")
+        if (self.clusters or self.whole_brain) and self.side != "both":
+            raise InputError("the tests of clusters and of the whole brain have no side")
+        return self
+
+
+class Declared(BaseModel):
+    """A hypothesis as the check has understood it: the keys of its rows."""
+
+    family: str
+    correction: Correction
+    side: Side
+    level: str
+    method: str = ""
+    test: str = ""
+    condition: str = ""
+    term: str = ""  # as the group's table has it; or a prediction's name
+    asked_term: str = ""  # with its levels in the user's order
+    sign: int = 1  # of the effect in that order
+    members: list[tuple[str, str]] | None = None  # sources and targets; None for all
+    directed: bool = False
+
+
+def hypothesis_table(
+    declared: Mapping[str, Declared], table_of: Callable[[str], pd.DataFrame], alpha: float
+) -> pd.DataFrame:
+    """A row for each test of each hypothesis, in the user's order. `table_of` gives a level's table."""
+    parts = [_rows(one, table_of(one.level)).assign(hypothesis=name) for name, one in declared.items()]
+    table = pd.concat(parts, ignore_index=True)
+    for (_, correction), family in table.groupby(["family", "correction"]):
+        p, sets = family.p.to_numpy(), (family.level == "cluster").to_numpy()
+        # A cluster's p is corrected for the other clusters already, so a hypothesis's clusters count as one test.
+        best = family.p.where(~sets, family.groupby("hypothesis").p.transform("min"))
+        counted = ~sets | ~family.hypothesis.duplicated().to_numpy()
+        corrected = pd.Series((adjust if correction == "fdr" else holm)(np.where(counted, best, np.nan)), family.index)
+        shared = corrected.groupby(family.hypothesis).transform("first") * p / best
+        table.loc[family.index, "p_corrected"] = np.minimum(corrected.where(~sets, shared), 1)
+    outcome = np.select([table.p.isna(), table.p_corrected <= alpha], [UNTESTABLE, HOLDS], FAILS)
+    return table.assign(outcome=outcome).reindex(columns=COLUMNS)
+
+
+def _rows(declared: Declared, table: pd.DataFrame) -> pd.DataFrame:
+    facts = declared.model_dump(include={"family", "correction", "side", "level"})
+    if declared.level == PREDICTION:  # its permutation test is one-sided already
+        rows = table[table.name == declared.term].filter(["method", "n", "effect", "low", "high", "p"])
+        return rows.assign(**facts | {"side": "higher", "term": declared.term})
+    asked = (table.method == declared.method) & (table.test == declared.test) & (table.condition == declared.condition)
+    rows = table[asked & (table.groups.fillna("") + table.term.fillna("") == declared.term)]
+    ends = pd.MultiIndex.from_frame(rows[["source", "target"]].fillna(""))
+    if declared.members is not None:
+        rows = rows.set_axis(ends).drop(columns=["source", "target"]).reindex(declared.members).reset_index()
+    elif declared.level in ("pair", "network"):  # each pair stands twice
+        rows = rows[~pd.Index(map(frozenset, ends)).duplicated()]
+    elif declared.level == "cluster" and rows.empty:
+        rows = pd.DataFrame({"p": [1.0], "note": "no pair passed the threshold"}).reindex(columns=rows.columns)
+    effect, (low, high) = (
+        declared.sign * rows.effect,
+        np.sort(declared.sign * rows[["low", "high"]].to_numpy(float).T, axis=0),
+    )
+    as_declared = (effect > 0) == (declared.side == "higher")
+    p = rows.p if declared.side == "both" else np.where(as_declared, rows.p / 2, 1 - rows.p / 2)
+    facts |= declared.model_dump(include={"method", "test", "condition"}) | {"term": declared.asked_term}
+    note = rows.members.fillna(rows.note) if declared.level == "cluster" else rows.note
+    return rows.assign(**facts, effect=effect, low=low, high=high, p=p, note=note).filter(COLUMNS)
