@@ -13,6 +13,7 @@ from boldflow.figures.drawing import Drawing, Planned, Sources, Spec, Studies
 from boldflow.figures.rows import graded_sources, graded_tests, strongest_arrows
 from boldflow.io.output import read_table
 from boldflow.pipeline.figure_plan import study_facts
+from boldflow.report.questions import asks_direction
 from boldflow.study.config.analysis import MAIN
 
 if TYPE_CHECKING:
@@ -24,7 +25,8 @@ MOST_ROWS = 4
 def plan(studies: Studies) -> Planned | None:
     study = studies[MAIN]
     leading = headline_methods(study.methods)
-    if not leading or not (study.plan.centres or study.plan.placed_by_images):
+    placed = study.plan.centres or study.plan.placed_by_images
+    if not (leading and placed and asks_direction(study.methods, study.plan)):
         return None
     sources = graded_sources(study) | {"series": study.each("series") * study.plan.placed_by_images}
     return Planned(sources, study_facts(study, methods=leading, centres=study.plan.centres))

@@ -6,21 +6,26 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from boldflow.connectivity.registry import STANDALONE
 from boldflow.figures.drawing import Drawing, Planned, Spec, Studies
 from boldflow.figures.rows import MOST_CONDITIONS, within_tests
 from boldflow.pipeline.figure_plan import study_facts
+from boldflow.report.questions import asks_direction
 from boldflow.study.config.analysis import MAIN
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+UNDIRECTED = "Each pair's mean strength over subjects. Among up to 30 regions, a dot marks a pair that is linked."
+
 
 def plan(studies: Studies) -> Planned | None:
     study = studies[MAIN]
-    if not study.data:
+    if not (methods := [method for method in study.methods if method in STANDALONE]):
         return None
-    spec = study_facts(study, methods=study.methods, regions=study.plan.regions, networks=study.plan.networks)
-    return Planned({"group": [study.table("group")]}, spec)
+    spec = study_facts(study, methods=methods, regions=study.plan.regions, networks=study.plan.networks)
+    caption = "" if asks_direction(study.methods, study.plan) else UNDIRECTED
+    return Planned({"group": [study.table("group")]}, spec, caption)
 
 
 def draw(table: pd.DataFrame, spec: Spec) -> Figure:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 FIGURES = {
     "dcm_answer": "dcm_effects",
     "dcm_effects": "dcm_effects",
+    "changes": "changes",
     "brain": "brain",
     "network": "network",
     "matrices": "matrices",
@@ -66,7 +67,8 @@ class FigurePlans:
     def descriptions(self) -> dict[str, dict[str, Any]]:
         """What the page says of each figure, and where it stands."""
         keys = ("title", "caption", "section")
-        return {name: {key: getattr(load_figure(name), key) for key in keys} for name in self.names()}
+        fixed = {name: {key: getattr(load_figure(name), key) for key in keys} for name in self.names()}
+        return {name: about | {"caption": self[name].caption or about["caption"]} for name, about in fixed.items()}
 
     def _plan(self, name: str) -> "Planned | None":
         if name not in self._plans:

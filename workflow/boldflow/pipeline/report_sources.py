@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from boldflow.connectivity.registry import METHODS
 from boldflow.group.options import LEVEL_TABLES
 from boldflow.pipeline.studies import StudyFiles
 from boldflow.report.sections import section_tables
@@ -10,10 +11,11 @@ from boldflow.study.config.analysis import MAIN
 
 def report_sources(studies: dict[str, StudyFiles], figures: list[str]) -> dict[str, Any]:
     main = studies[MAIN]
+    tables = ["claims", *["activation", "clusters"] * bool(main.mapped), *section_tables(main.config)]
     return {
         "figures": {name: f"{main.folder}figures/{name}.png" for name in figures},
         "studies": {scope: _study_sources(study) for scope, study in studies.items() if study.data},
-        "tables": {name: main.table(name) for name in ("claims", *section_tables(main.config))},
+        "tables": {name: main.table(name) for name in tables},
     }
 
 
@@ -27,6 +29,7 @@ def _study_sources(study: StudyFiles) -> dict[str, Any]:
     return {
         "tables": {name: study.table(name) for name in tables},
         "fits": study.dcm_fits,
+        "estimates": {method: study.estimates(method) for method in study.methods if METHODS[method].models_task},
         "cleaned": study.each("cleaned"),
         "series": study.each("series") * study.from_images,
     }

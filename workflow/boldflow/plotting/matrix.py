@@ -11,7 +11,7 @@ from boldflow.core.errors import InputError
 from boldflow.plotting import style
 from boldflow.plotting.canvas import Canvas, Drawn, GivenAxes
 from boldflow.plotting.style import short
-from boldflow.plotting.tables import Chosen, chosen, pair_rows, regions_of
+from boldflow.plotting.tables import CHANGED, TASK_MODELS, Chosen, chosen, pair_rows, regions_of
 
 LINKS_MARKED_UP_TO = 30  # regions
 MOST_TICKS = 16
@@ -29,7 +29,8 @@ def plot_matrix(
 ) -> Drawn:
     """Draw each pair's effect as a cell: `net` from the row to the column, or `value` for an undirected method.
 
-    A dot marks an arrow or, among up to 30 regions, a link of an undirected method.
+    A dot marks an arrow, a change or, among up to 30 regions, a link of an undirected method. In estimates of `gppi`
+    the row is the seed, which implies no direction.
 
     Parameters
     ----------
@@ -56,6 +57,9 @@ def plot_matrix(
     ranks = {name: rank for rank, name in enumerate(dict.fromkeys(networks[r] for r in order if r in networks))}
     order.sort(key=lambda region: ranks.get(networks.get(region, ""), len(ranks)))
     cells = list(product(chosen(methods, table, "method"), conditions))
+    if table.method.isin(TASK_MODELS).any():  # their contrasts are no conditions of the other methods
+        present = set(zip(table.method, table.condition))
+        cells = [cell for cell in cells if cell in present] or cells
     columns = len(conditions) if len(conditions) > 2 else 4 if len(conditions) == 2 or len(cells) in (4, 7, 8) else 3
     size = 2.5 if len(order) <= 10 else 3.2
     canvas = Canvas(ax, len(cells), lambda: style.wrapped(len(cells), columns, size + 0.2, size - 0.2))
@@ -69,14 +73,16 @@ def plot_matrix(
         effect, verdict = (
             rows[column].unstack().reindex(index=regions, columns=regions) for column in ("effect", "verdict")
         )
+        unit = f"change ({about.effect_unit})" if about.models_task else about.effect_unit
         limit = np.nanmax([1e-9, of_method.effect.abs().max()])
         panel.set_facecolor("#F0F0F0")
         image = panel.imshow(
             effect.to_numpy(dtype=float), cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest"
         )
-        panel.figure.colorbar(image, ax=panel, shrink=0.75, label=about.effect_unit)
-        if about.directed or len(regions) <= LINKS_MARKED_UP_TO:
-            source, target = np.nonzero(verdict.isin(["drives" if about.directed else "linked", "higher"]).to_numpy())
+        panel.figure.colorbar(image, ax=panel, shrink=0.75, label=unit)
+        marked = ["drives", "higher"] if about.directed else CHANGED + ["linked"] * (len(regions) <= LINKS_MARKED_UP_TO)
+        source, target = np.nonzero(verdict.isin(marked).to_numpy())
+        if about.directed or len(regions) <= LINKS_MARKED_UP_TO or len(source):
             panel.scatter(
                 target,
                 source,
@@ -101,4 +107,6 @@ def plot_matrix(
         panel.set_yticks(ticks, labels, fontsize=6.5)
         panel.set(title=method + (f", {short(condition)}" if len(conditions) > 1 else ""))
         panel.set(**({"xlabel": "target", "ylabel": "source"} if about.directed else {}))
+        if about.two_orders and not np.allclose(effect, effect.T, equal_nan=True):
+            panel.set(xlabel="other region", ylabel="seed")
     return canvas.finish()

@@ -11,7 +11,7 @@ from boldflow.core.errors import InputError
 from boldflow.plotting import style
 from boldflow.plotting.canvas import Canvas, Drawn, GivenAxes
 from boldflow.plotting.style import colour, short
-from boldflow.plotting.tables import Chosen, checked, chosen, with_effect
+from boldflow.plotting.tables import CHANGED, TASK_MODELS, Chosen, both_orders_as_one, checked, chosen, with_effect
 
 MOST_PAIRS = 12
 INTERVAL = 0.95
@@ -29,7 +29,8 @@ def plot_subjects(
 ) -> Drawn:
     """Draw a point for each subject and pair, with the group's mean and its interval.
 
-    A point is filled where the subject's verdict names a driver or, for an undirected method, a link.
+    A point is filled where the subject's verdict names a driver or, for an undirected method, a link or a change.
+    For `gppi` it is the mean of the pair's two orders, as in the group's tests, and is filled if either passes.
 
     Parameters
     ----------
@@ -53,8 +54,12 @@ def plot_subjects(
     """
     table = checked(estimates, "verdict")
     method = chosen(method, table, "method")[0]
-    about, conditions = method_facts(method), chosen(conditions, table, "condition")
+    about = method_facts(method)
+    # A contrast is no condition of the other methods.
+    alike = table[table.method.isin(TASK_MODELS) == about.models_task]
+    conditions = chosen(conditions, alike, "condition")
     table = with_effect(table[(table.method == method) & table.condition.isin(conditions)])
+    table = both_orders_as_one(table) if about.two_orders else table
     means = _means(table) if group is None else checked(group, "effect", "low", "high").query("method == @method")
     shown = _clearest(means) if pairs is None else list(dict.fromkeys((a, b) for a, b in pairs))
     means = means.set_index(["source", "target", "condition"])
@@ -67,7 +72,7 @@ def plot_subjects(
     for (source, target, condition), rows in table.groupby(["source", "target", "condition"], sort=False):
         index = conditions.index(condition)
         centre = shown.index((source, target)) - 0.4 + (index + 0.5) * height
-        significant = rows.verdict.isin(["drives", "follows"] if about.directed else ["linked"])
+        significant = rows.verdict.isin(["drives", "follows"] if about.directed else ["linked", *CHANGED])
         faces = np.where(significant, colour(index), "white")
         axes.scatter(
             rows.effect,
@@ -85,7 +90,8 @@ def plot_subjects(
     axes.axvline(0, color=style.GREY, linewidth=0.7, zorder=0)
     axes.set_yticks(range(len(shown)), [short(f"{a} {'→' if about.directed else '–'} {b}", 44) for a, b in shown])
     meaning = "; above 0 the first region leads" if about.directed else ""
-    axes.set(xlabel=f"{method}: {about.effect} ({about.effect_unit}){meaning}", ylim=(len(shown) - 0.4, -0.6))
+    quantity = "change" if about.models_task else about.effect
+    axes.set(xlabel=f"{method}: {quantity} ({about.effect_unit}){meaning}", ylim=(len(shown) - 0.4, -0.6))
     if len(conditions) > 1:
         canvas.add_key(style.key_marks(conditions))
     return canvas.finish()

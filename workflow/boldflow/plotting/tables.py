@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from boldflow.connectivity.registry import method_facts
+from boldflow.connectivity.registry import METHODS, method_facts
 from boldflow.core.errors import InputError, listed, unknown
 
 Chosen = str | Sequence[str] | None
+CHANGED = ["higher", "lower"]
+TASK_MODELS = [name for name, facts in METHODS.items() if facts.models_task]
 
 
 def checked(table: Any, *columns: str) -> pd.DataFrame:
@@ -17,8 +20,10 @@ def checked(table: Any, *columns: str) -> pd.DataFrame:
         raise InputError(f"expected a DataFrame of estimates or group tests, got {type(table).__name__}")
     if lacking := [name for name in ("method", "source", "target", *columns) if name not in table]:
         raise InputError(f"the table lacks the column {listed(lacking)}; see docs/outputs.md")
-    if "test" in table and (table.test == "within").any():
-        table = table[table.test == "within"]
+    if "test" in table:  # of each method the tests against zero, unless other rows were picked
+        models = table.method.isin(TASK_MODELS)
+        within, changes = table.test == "within", models & (table.test == "conditions")
+        table = table[within | changes | (models & (not changes.any())) | (~models & (not within.any()))]
     return table.assign(condition=table.condition.fillna("") if "condition" in table else "")
 
 
@@ -30,6 +35,18 @@ def with_effect(table: pd.DataFrame) -> pd.DataFrame:
             raise InputError(f"the table lacks the column {column}; see docs/outputs.md")
         parts.append(rows.assign(effect=rows[column]))
     return pd.concat(parts) if parts else table.assign(effect=0.0)
+
+
+def both_orders_as_one(table: pd.DataFrame) -> pd.DataFrame:
+    """For one method's estimates: each row gets the mean `effect` of its pair's orders, and a change in either."""
+    keys = [name for name in ("subject", "session", "condition") if name in table]
+    ends = np.sort(table[["source", "target"]].to_numpy(dtype=str), axis=1)
+    rows = table.reset_index(drop=True)
+    rows = rows.assign(change=rows.verdict.astype(object).where(rows.verdict.isin(CHANGED)))
+    pairs = rows.groupby([*keys, *map(pd.Series, ends.T)], sort=False, dropna=False)
+    change = pairs.change.transform("first")
+    verdict = change.where(change.notna(), rows.verdict.astype(object))
+    return rows.assign(effect=pairs.effect.transform("mean"), verdict=verdict).drop(columns="change")
 
 
 def pair_rows(table: Any) -> pd.DataFrame:

@@ -54,18 +54,18 @@ def _by_grade(found: list[Finding]) -> str:
     return f"{in_words(sturdy)} {'That arrow is' if len(sturdy) == 1 else 'Those arrows are'} sturdy. {others}"
 
 
-def answer(findings: list[Finding], leading: list[str], plan: Plan) -> list[Statement]:
+def answer(findings: list[Finding], leading: list[str], plan: Plan, asks_direction: bool = True) -> list[Statement]:
     """Changes between conditions come first, then each method's arrows."""
     statements, conditions = [], plan.conditions
     first = next((method for method in leading if METHODS[method].directed), None)
-    if first is None:
+    if first is None and asks_direction:
         statements.append(
             Statement(
                 "No direction is claimed.",
                 "None of the chosen methods can lead a report on direction; add di, lead or network.",
             )
         )
-    elif not METHODS[first].trusted:
+    elif first and not METHODS[first].trusted:
         statements.append(
             Statement(
                 "Read with care.",
@@ -94,7 +94,7 @@ def answer(findings: list[Finding], leading: list[str], plan: Plan) -> list[Stat
         statements.append(
             Statement("Within a condition,", "an arrow from lags says which signal leads, and a lead may be vascular.")
         )
-    if most_subjects(findings) < LEAST_SUBJECTS:
+    if most_subjects(findings) < LEAST_SUBJECTS and (leading or asks_direction):
         statements.append(
             Statement(
                 "No group test.",
@@ -164,7 +164,8 @@ def _changes(findings: list[Finding], method: str | None, plan: Plan) -> list[St
 def whole_brain_answer(findings: list[Finding], name_conditions: bool) -> list[Statement]:
     """What the tests over all pairs show of direction, once corrected for the study's other questions."""
     statements = []
-    firm = [one for one in select(findings, level="all", test=("within", "conditions")) if one.checks.get(OTHER_TESTS)]
+    asked = select(findings, level="all", test=("within", "conditions"))
+    firm = [one for one in asked if one.checks.get(OTHER_TESTS) and "weights" not in one.details]
     for method in dict.fromkeys(finding.family.method for finding in firm):
         within, changed = (select(firm, method=method, test=test) for test in ("within", "conditions"))
         parts = ["some regions lead others" + f" in {_conditions(within)}" * name_conditions] * bool(within)
@@ -195,7 +196,9 @@ def group_answer(findings: list[Finding]) -> list[Statement]:
             name = "any group" if (family.test, family.term) == ("groups", ANY) else family.term
             at_all_levels = select(asked, method=method, test=family.test, condition=family.condition, term=family.term)
             where = _where_found(at_all_levels, family)
-            parts.append(f"For {name}{f', in {family.condition}' * several}, {where}.")
+            of_contrast = "weights" in members[0].details
+            place = f", in {'the contrast ' * of_contrast}{family.condition}" * (several or of_contrast)
+            parts.append(f"For {name}{place}, {where}.")
         statements.append(Statement(f"Differences between people, by {method}.", " ".join(parts)))
     return statements
 

@@ -28,13 +28,15 @@ class Family:
         A method of the config, or ``dcm``, ``classifier`` or ``claims``.
     test : str
         ``within``, ``conditions``, ``groups`` or ``model``, as in ``tables/group.tsv``; otherwise ``comparison`` or
-        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, and ``claim`` for ``claims``.
+        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, and ``claim`` for ``claims``. ``subject`` is one
+        subject's test of a contrast, where there are too few for a group test.
     level : str
         ``pair``, ``region``, ``network`` or ``all``, for the group's tests.
     condition : str
-        A condition, or a difference ``a - b``. It is empty where several conditions without a discovery are summed up.
+        A condition, a difference ``a - b``, or a contrast's name. It is empty where several conditions without a
+        discovery are summed up.
     term : str
-        The groups that are compared, the model's term, or a classifier's features.
+        The groups that are compared, the model's term, a classifier's features, or the subject.
     study : str
         Empty for the main study, or ``patients``.
     size, tested : int
@@ -66,7 +68,8 @@ class Finding:
     """One hypothesis, and what the data say of it.
 
     A family gives a finding for each discovery, or else one for its clearest test, which does not hold. Within and
-    between conditions, an undirected method or one that does not lead the report gives only its clearest.
+    between conditions, an undirected method or one that does not lead the report gives only its clearest,
+    unless the test is of a contrast.
 
     Attributes
     ----------
@@ -90,9 +93,11 @@ class Finding:
         ``repetition``, ``vessels`` and ``power`` are those of docs/evidence.md, and ``direct`` says that the method
         ``network`` links the pair too. ``other_tests`` and ``other_methods`` are corrections for the method's other
         families, and then for all methods and levels. ``calibrated`` is about the method, ``cleaned_alike`` about two
-        compared conditions, and ``permutation`` about a covariate in a dynamic causal model.
+        compared conditions, and ``permutation`` about a covariate in a dynamic causal model. A contrast's
+        ``evoked_removed`` says that more than the canonical response to the task was removed, or the task modelled.
     details : dict
-        What only this kind of test has, such as a posterior ``probability``.
+        What only this kind of test has, such as a posterior ``probability``, or a contrast's ``weights`` by
+        condition and the level of its ``interval``.
     """
 
     hypothesis: str

@@ -9,15 +9,18 @@ import numpy as np
 import pandas as pd
 
 from boldflow.connectivity.registry import METHODS, headline_methods
+from boldflow.core.contrasts import Weights
 from boldflow.core.names import STURDY
 from boldflow.group.evidence.options import DOUBTS
 from boldflow.report.findings import Family, Finding
 from boldflow.report.pair_rows import distinct, in_order
+from boldflow.report.questions import contrasts_by_method
 from boldflow.report.wording import plain
 from boldflow.study.plan import Plan
 
 OTHER_TESTS, OTHER_METHODS = "other_tests", "other_methods"
 CALIBRATED, CLEANED_ALIKE, DIRECT = "calibrated", "cleaned_alike", "direct"
+EVOKED_REMOVED = "evoked_removed"
 BETWEEN_PEOPLE = ("groups", "model")
 _QUESTION = ["method", "test", "condition", "groups", "term"]
 _PAIR = ["condition", "source", "target"]
@@ -31,15 +34,17 @@ def group_findings(
     findings = []
     for level, table in levels.items():
         quiet: dict[tuple[str, str], list[pd.DataFrame]] = {}
-        for (method, test, *_), rows in table.groupby(_QUESTION, sort=False):
-            if not _is_evidence(method, test, level):
+        for (method, test, condition, *_), rows in table.groupby(_QUESTION, sort=False):
+            is_contrast = bool(checker.weights(method, test, condition))
+            if not (is_contrast or _is_evidence(method, test, level)):
                 continue
             family, found = _family(rows, level), _discoveries(rows, level, alpha)
             shown = in_order(found if len(found) else distinct(rows, level))
-            in_full = len(found) and (test in BETWEEN_PEOPLE or (method in leading and METHODS[method].directed))
+            of_arrows = method in leading and METHODS[method].directed
+            in_full = len(found) and (test in BETWEEN_PEOPLE or is_contrast or of_arrows)
             members = (shown if in_full else shown.head(1)).itertuples()
             findings += [checker.finding(row, family, holds=bool(len(found))) for row in members]
-            if level == "pair" and test not in BETWEEN_PEOPLE and method in leading and found.empty:
+            if level == "pair" and test not in BETWEEN_PEOPLE and method in leading and found.empty and not is_contrast:
                 quiet.setdefault((method, test), []).append(rows)
         findings += [_summed_up(pd.concat(parts)) for parts in quiet.values() if len(parts) > 1]
     return findings
@@ -49,6 +54,10 @@ def select(findings: Iterable[Finding], **wanted: Any) -> list[Finding]:
     """Those whose family has these values, or one of them where a list or tuple is given."""
     choices = {key: value if isinstance(value, list | tuple) else [value] for key, value in wanted.items()}
     return [one for one in findings if all(getattr(one.family, key) in values for key, values in choices.items())]
+
+
+def of_contrasts(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if "weights" in finding.details]
 
 
 def discoveries(findings: Iterable[Finding]) -> list[Finding]:
@@ -80,6 +89,8 @@ def most_subjects(findings: Iterable[Finding]) -> int:
 def _is_evidence(method: str, test: str, level: str) -> bool:
     """Of the means over pairs, only those that differ between people or show a calibrated direction are findings."""
     facts = METHODS[method]
+    if test == "within" and facts.needs_reference:  # relative to the grand mean, and so no finding
+        return False
     return test in BETWEEN_PEOPLE or level == "pair" or (level == "all" and facts.trusted and not facts.pooled)
 
 
@@ -150,6 +161,7 @@ class _Checker:
         self.plan, self.alpha = plan, alpha
         self.tried = sum(table.method[table.p.notna()].nunique() for table in levels.values())
         self.compared = {f"{a} - {b}": [a, b] for a, b in plan.comparisons}
+        self.contrasts = contrasts_by_method(list(levels["pair"].method.unique()), plan)
         links = levels["pair"].query("test == 'within' and method == 'network'")
         self.direct = dict(
             zip(links[_PAIR].itertuples(index=False), links.verdict.isin(["drives", "follows", "linked"]))
@@ -157,10 +169,16 @@ class _Checker:
         graded = () if evidence is None else evidence.itertuples()
         self.graded = {(row.method, row.condition, row.source, row.target): row for row in graded}
 
+    def weights(self, method: str, test: str, condition: str) -> Weights | None:
+        """None unless the test is of a contrast."""
+        return None if test == "within" else self.contrasts.get(method, {}).get(condition)
+
     def finding(self, row: Any, family: Family, holds: bool) -> Finding:
         details: dict[str, Any] = {"q_study": plain(row.q_study)}
-        if row.condition in self.compared and row.test != "within":
+        if row.condition in self.compared and row.test != "within" and not METHODS[row.method].models_task:
             details["conditions"] = self.compared[row.condition]
+        if weights := self.weights(row.method, row.test, row.condition):
+            details |= {"weights": weights, "interval": 1 - self.alpha}
         # A test over several groups has no standard error, and its effect is a share of variance.
         omnibus = family.level != "all" and pd.notna(row.p) and pd.isna(row.se)
         return Finding(
@@ -187,8 +205,8 @@ class _Checker:
             checks[OTHER_METHODS] = bool(row.q_study * self.tried <= self.alpha)
         if METHODS[row.method].directed:
             checks[CALIBRATED] = METHODS[row.method].trusted
-        if row.test == "conditions":
-            checks[CLEANED_ALIKE] = row.condition not in self.plan.cleaned_apart
+        if row.test == "conditions":  # a model of the task compares within runs
+            checks[CLEANED_ALIKE] = row.condition not in self.plan.cleaned_apart or METHODS[row.method].models_task
         if family.level == "pair" and row.verdict == "drives":
             if arrow := self.graded.get((row.method, *pair)):
                 failed = arrow.failed.split(", ")

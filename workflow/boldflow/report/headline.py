@@ -9,6 +9,7 @@ from boldflow.dcm.results import CLEAR
 from boldflow.group.evidence.options import DOUBTS
 from boldflow.report.answer import FAKED_BY_SHAPE_S, LEAD, in_words
 from boldflow.report.claims import tally
+from boldflow.report.contrast_answer import contrast_headline
 from boldflow.report.dcm_answer import comparison_in_words, most_probable
 from boldflow.report.dcm_findings import DCM, PERMUTATION
 from boldflow.report.findings import Finding
@@ -22,6 +23,7 @@ from boldflow.report.group_findings import (
     doubts,
     grade,
     most_subjects,
+    of_contrasts,
     overall,
     select,
 )
@@ -42,7 +44,7 @@ def headline(results: Results) -> list[str]:
     if config.simulations and results.claims:
         return [*tally(results.claims), whom]
     if study:
-        return [*main_finding(study.findings), whom]
+        return [*main_finding(study.findings, study.asks_direction), whom]
     return [
         "This page has the scores of methods on data whose answer is known." if config.benchmark else "Synthetic data."
     ]
@@ -56,11 +58,17 @@ def short_answer(results: Results) -> str:
     return text + " The data are synthetic." * bool(synthetic)
 
 
-def main_finding(findings: list[Finding]) -> Two:
-    """What the study asked comes first: its model, a difference between people or conditions, then arrows."""
-    if found := _by_model(findings) or _between_people(findings):
+def main_finding(findings: list[Finding], asks_direction: bool = True) -> Two:
+    """What the study asked comes first: its model, contrasts, differences between people or conditions, then arrows."""
+    named = [finding for finding in of_contrasts(findings) if "conditions" not in finding.details]
+    if found := _by_model(findings) or contrast_headline(named) or _between_people(findings):
         return found
-    what, how = _between_conditions(findings) or _arrows(select(findings, level="pair", test="within"))
+    within = select(findings, level="pair", test="within")
+    if asks_direction:
+        what, how = _between_conditions(findings) or _arrows(within)
+    else:
+        what, how = contrast_headline(findings) or _links(findings)
+        what = what[0].lower() + what[1:]
     if any(finding.family.tested for finding in select(findings, level="pair", test="groups")):
         what = f"No difference between the groups survives full correction; {what}"
     return what[0].upper() + what[1:], how
@@ -111,7 +119,7 @@ def _between_people(findings: list[Finding]) -> Two | None:
 
 
 def _has_conditions(findings: list[Finding]) -> bool:
-    return len({finding.family.condition for finding in select(findings, test="within")}) > 1
+    return len({finding.family.condition for finding in select(findings, test=("within", *BETWEEN_PEOPLE))}) > 1
 
 
 def _between_conditions(findings: list[Finding]) -> Two | None:
@@ -129,6 +137,31 @@ def _between_conditions(findings: list[Finding]) -> Two | None:
         return what, "That is only a hint, since it does not survive a correction for the other comparisons."
     limit = f"responses of unequal shape can fake up to {FAKED_BY_SHAPE_S} s"
     return what, f"A fixed vascular delay cancels in such a change, but {limit}."
+
+
+def _links(findings: list[Finding]) -> Two:
+    """For undirected methods in one condition."""
+    if not (within := select(findings, level="pair", test="within")):  # the tangent space has none
+        if asked := [one.family for one in select(findings, level="pair", test=BETWEEN_PEOPLE) if one.family.tested]:
+            size = could_find(asked[0])
+            how = f"A pair would have needed about {size}." if size else "That does not show that there is none."
+            return "no difference between people was shown.", how
+        how = (
+            f"Tangent values are relative to the group's mean: compare conditions, or {LEAST_SUBJECTS} or more people."
+        )
+        return "nothing was tested.", how
+    first, family = within[0], within[0].family
+    if not family.tested:
+        return "nothing could be tested.", f"The commonest reason: {family.note}."
+    what = f"by {METHODS[family.method].title}, {family.linked:,} of {counted(family.size, 'pair')}"
+    what += f" {'is' if family.linked == 1 else 'are'} linked."
+    if most_subjects(within) < LEAST_SUBJECTS:
+        return what, f"A group test takes {LEAST_SUBJECTS} people, so this describes only who was scanned."
+    if not first.holds:
+        size = could_find(family)
+        return what, f"A link would have needed about {size}." if size else "That does not show that there is none."
+    interval = f"interval {number(first.low)} to {number(first.high)}"
+    return what, f"The clearest is {first.source} – {first.target}: {number(first.effect)} ({first.unit}; {interval})."
 
 
 def _arrows(within: list[Finding]) -> Two:

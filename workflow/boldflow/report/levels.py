@@ -6,7 +6,7 @@ import pandas as pd
 
 from boldflow.connectivity.registry import METHODS
 from boldflow.group.design import ANY
-from boldflow.report.pair_rows import distinct, in_order
+from boldflow.report.pair_rows import distinct, in_order, without_relative
 from boldflow.report.results import StudyResults
 from boldflow.report.wording import detectable_in_words, number, plain
 
@@ -30,6 +30,7 @@ def level_views(study: StudyResults) -> dict[str, dict[str, Any] | None]:
 
 def _view(table: pd.DataFrame, level: str, methods: list[str], alpha: float) -> dict[str, Any] | None:
     """A cell for each family, by question and method, and the clearest findings. None if nothing was tested."""
+    table = without_relative(table)
     # Above the pairs, the mean strength in one condition is never zero, and says nothing.
     strength = (table.test == "within") & ~table.method.isin([name for name in methods if METHODS[name].directed])
     rows = distinct(table[table.method.isin(methods) & table.p.notna() & ~(strength & (level != "pair"))], level)

@@ -1,6 +1,10 @@
 """The methods paragraph, written from the settings that were used and the tests that the findings come from."""
 
-from boldflow.connectivity.registry import METHODS, load_method
+from collections.abc import Mapping
+
+from boldflow.connectivity.registry import METHODS, STANDALONE, load_method
+from boldflow.connectivity.task.design import RESPONSE_S
+from boldflow.core.contrasts import Weights
 from boldflow.core.errors import counted, listed
 from boldflow.decoding.cross_validation import FOLDS, LEAVE_ONE_OUT_UP_TO
 from boldflow.regions.atlases import CREDITS
@@ -8,6 +12,9 @@ from boldflow.regions.options import Region
 from boldflow.report.classifier_answer import CLASSIFIER
 from boldflow.report.findings import Finding
 from boldflow.report.group_findings import BETWEEN_PEOPLE, select
+from boldflow.report.questions import asks_direction, contrasts_by_method
+from boldflow.report.removal import Removal
+from boldflow.report.wording import with_and
 from boldflow.stats.linear_models import LEAST_SUBJECTS
 from boldflow.study.config.analysis import Analysis, Config
 from boldflow.study.config.cleaning import Recipe
@@ -15,7 +22,16 @@ from boldflow.study.config.dcm import Dcm
 from boldflow.study.plan import DcmPlan, Plan
 
 
-def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | None], findings: list[Finding]) -> str:
+def paragraph(
+    analysis: Analysis,
+    plan: Plan,
+    subjects: int,
+    trs: set[float | None],
+    findings: list[Finding],
+    removals: Mapping[str, Removal] | None = None,
+    mapped: bool = False,
+) -> str:
+    """`mapped` says whether activation maps were made."""
     study = analysis.study
     assert study
     timing = listed(f"{tr:g} s" for tr in sorted(filter(None, trs))) or "not given"
@@ -39,14 +55,22 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
         _cleaning(f"In the condition {name} they", analysis.cleaning.recipe(name), study.from_images)
         for name in special
     ]
-    if study.split:
-        sentences.append(f"Conditions were cut from the events, shifted by {study.split.delay:g} s.")
-    sentences.append("No lag spanned a gap or the border of a run.")
+    models = [method for method in analysis.methods if METHODS[method].models_task]
+    if plan.split and len(models) < len(analysis.methods):
+        whole = f"; {with_and([METHODS[method].title for method in models])} took whole runs" if models else ""
+        sentences.append(f"Conditions were cut from the events, shifted by {plan.split.delay:g} s{whole}.")
+    if asks_direction(analysis.methods, plan):
+        sentences.append("No lag spanned a gap or the border of a run.")
     recipes = [analysis.cleaning.recipe(name) for name in ("", *special)]
     if any(recipe.confounds or any(recipe.band_pass) for recipe in recipes):
-        sentences.append("Each subject's tests were corrected by unrelated noise that went through the same cleaning.")
+        if probed := [method for method in analysis.methods if method in STANDALONE]:
+            which = f" by {with_and(probed)}" * (probed != analysis.methods)
+            sentences.append(
+                f"Each subject's tests{which} were corrected by unrelated noise that went through the same cleaning."
+            )
+        sentences += ["The regressors of the task went through the same cleaning as the series."] * bool(models)
     for method in analysis.methods:
-        options = analysis.method_options(method).model_dump()
+        options = plan.method_options(analysis, method).model_dump()
         sentences.append(
             getattr(load_method(method), "SUMMARY", f"We computed {METHODS[method].title}.").format(**options)
         )
@@ -54,19 +78,27 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
             sentences.append(
                 f"It was conditioned on the past of {'all other regions' if given == 'all' else listed(given)}."
             )
-        if options["remove_task"]:
+        if method in models:
+            removal = (removals or {}).get(method) or Removal(method, options["remove_task"])
+            sentences += _task_removal(removal, options["high_pass_s"])
+        elif options["remove_task"]:
             sentences.append("For this, the task-evoked response was first removed by a finite impulse response model.")
     tests = {one.family.test for one in findings if one.family.level and one.p is not None}
+    contrasts = contrasts_by_method(analysis.methods, plan)
     if "within" in tests:
-        paired = ", and conditions were compared by paired t-tests" * ("conditions" in tests)
-        sentences.append(
-            "With the subject as the unit, each pair's net flow (or strength, if undirected) was "
-            f"t-tested against zero{paired}."
-        )
+        compared = "conditions" in tests and bool(plan.comparisons) and not set(contrasts) - set(models)
+        paired = ", and conditions were compared by paired t-tests" * compared
+        effect = "net flow (or strength, if undirected)" if asks_direction(analysis.methods, plan) else "strength"
+        sentences.append(f"With the subject as the unit, each pair's {effect} was t-tested against zero{paired}.")
         if any(METHODS[method].pooled for method in analysis.methods):
             sentences.append(
                 "A link or arrow of the network method had to hold over subjects, and in their pooled fit."
             )
+    if named := {name: weights for tested in contrasts.values() for name, weights in tested.items()}:
+        formulas = with_and([_formula(name, weights) for name, weights in named.items()])
+        tested = ", and t-tested against zero over subjects" * ("conditions" in tests)
+        opening = "The contrast {} was" if len(named) == 1 else "The contrasts {} were"
+        sentences.append(f"{opening.format(formulas)} computed for each pair in each subject{tested}.")
     sentences += _group_tests(analysis, plan, subjects, tests)
     if analysis.evidence.enabled and any(METHODS[method].directed for method in analysis.methods):
         sentences.append(
@@ -88,7 +120,7 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
             "all choices made "
             f"within the training fold, and tested against {analysis.classify.permutations} label permutations."
         )
-    if isinstance(analysis, Config) and analysis.contrasts:
+    if isinstance(analysis, Config) and mapped:
         maps = analysis.activation
         drift = "a linear trend" + (f" and drifts slower than {maps.high_pass_s:g} s" if maps.high_pass_s else "")
         sentences.append(
@@ -103,6 +135,22 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
                 f"Group clusters were formed at p < {maps.cluster_p:g} and corrected by {maps.sign_flips} sign flips."
             )
     return " ".join(sentences)
+
+
+def _task_removal(removal: Removal, high_pass_s: float) -> list[str]:
+    drifts = f", as were drifts slower than {high_pass_s:g} s" * bool(high_pass_s)
+    if not removal.asked:
+        return [f"For this, only each trial type's canonical response was removed{drifts}."]
+    shape = f"with a free shape over {RESPONSE_S:g} s (Cole et al. 2019)"
+    return [f"For this, each trial type's mean evoked response was removed {shape}{drifts}.", *removal.shortfalls]
+
+
+def _formula(name: str, weights: Weights) -> str:
+    """Its weights are spelt out, unless the name is the plain difference that they make."""
+    if name == " - ".join(weights) and list(weights.values()) == [1, -1]:
+        return f"“{name}”"
+    terms = (f"{condition} {weight:+.3g}" for condition, weight in weights.items())
+    return f"“{name}” (weights: {', '.join(terms)})"
 
 
 def _region(region: Region) -> str:
@@ -139,12 +187,17 @@ def _cleaning(subject: str, recipe: Recipe, images: bool) -> str:
 def _group_tests(analysis: Analysis, plan: Plan, subjects: int, tests: set[str]) -> list[str]:
     sentences, options = [], analysis.grouping
     if options and tests & set(BETWEEN_PEOPLE):
+        models = [METHODS[method].models_task for method in analysis.methods]
+        named = bool(plan.contrasts) or any(models)
+        asked = "each contrast" if all(models) else "each condition" + " and each contrast" * named
         if "groups" in tests:
             adjusted = f" adjusted for {listed(options.covariates)}" * bool(options.covariates)
-            sentences.append(f"Groups were compared by a linear model{adjusted}.")
+            where = f", in {asked}" * named
+            sentences.append(f"Groups were compared by a linear model{adjusted}{where}.")
         if "model" in tests:
-            differences = ", and to each person's differences between conditions" * bool(plan.comparisons)
-            sentences.append(f"The model “{options.formula}” was fitted to each condition{differences}.")
+            differences = ", and to each person's differences between conditions"
+            differences *= bool(plan.comparisons) and not all(models)
+            sentences.append(f"The model “{options.formula}” was fitted to {asked}{differences}.")
         sentences.append(
             "Standard errors allowed for unequal spread (HC2; MacKinnon and White 1985), with Satterthwaite's degrees "
             "of freedom."

@@ -19,6 +19,11 @@ function explore(data) {
   const [form, table, region, count, more] = ["filters", "pair-table", "region", "pair-count", "more"].map((id) =>
     document.getElementById(id),
   );
+  const kinds = {
+    changes: (row) => ["higher", "lower"].includes(row[VERDICT]),
+    arrows: (row) => row[VERDICT] === "drives",
+    sturdy: (row) => row[GRADE] === "sturdy",
+  };
   let shown = data.step;
 
   function matching() {
@@ -29,7 +34,7 @@ function explore(data) {
         (!asked.region || row[SOURCE] === asked.region || row[TARGET] === asked.region) &&
         (!asked.method || row[METHOD] === asked.method) &&
         (!asked.condition || row[CONDITION] === asked.condition) &&
-        (!asked.show || (asked.show === "sturdy" ? row[GRADE] === "sturdy" : row[VERDICT] === "drives")) &&
+        (!asked.show || kinds[asked.show](row)) &&
         words.every((word) => row.slice(0, EFFECT).join(" ").toLowerCase().includes(word)),
     );
   }
@@ -61,7 +66,7 @@ function explore(data) {
     );
     count.textContent = `Showing ${Math.min(shown, found.length)} of ${found.length.toLocaleString("en")} rows.`;
     more.hidden = found.length <= shown;
-    describe(form.elements.region.value, found);
+    if (region) describe(form.elements.region.value, found);
   }
 
   const headings = [...table.tHead.rows[0].cells];

@@ -17,7 +17,8 @@ from boldflow.report.results import Results
 from boldflow.report.sections import SECTIONS, load_section
 from boldflow.report.wording import fixed, number, percent, seconds
 
-FIRST_FIGURES = ["claims", "dcm_answer", "dcm_effects", "brain", "network", "matrices"]  # the most wanted first
+# The most wanted first.
+FIRST_FIGURES = ["claims", "dcm_answer", "dcm_effects", "changes", "brain", "network", "matrices"]
 
 
 def render(results: Results) -> str:

@@ -21,5 +21,11 @@ def once(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[(directed & (rows.effect > 0)) | (~directed & (rows.source <= rows.target))]
 
 
+def without_relative(rows: pd.DataFrame) -> pd.DataFrame:
+    """A condition's distance from the mean of all subjects and conditions is no finding."""
+    relative = [name for name, method in METHODS.items() if method.needs_reference]
+    return rows[(rows.test != "within") | ~rows.method.isin(relative)]
+
+
 def distinct(rows: pd.DataFrame, level: str) -> pd.DataFrame:
     return once(rows) if level in ("pair", "network") else rows

@@ -8,6 +8,10 @@ REFERENCES = {
     "Benjamini and Hochberg 1995": (
         "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57, 289–300."
     ),
+    "Cole et al. 2019": (
+        "Cole MW, Ito T, Schultz D, Mill R, Chen R, Cocuzza C (2019). Task activations produce spurious but systematic "
+        "inflation of task functional connectivity estimates. NeuroImage 189, 1–18."
+    ),
     "Friston et al. 2003": (
         "Friston KJ, Harrison L, Penny W (2003). Dynamic causal modelling. NeuroImage 19, 1273–1302."
     ),
@@ -17,6 +21,10 @@ REFERENCES = {
     "Friston et al. 2016": (
         "Friston KJ, Litvak V, Oswal A, et al. (2016). Bayesian model reduction and empirical Bayes for group (DCM) "
         "studies. NeuroImage 128, 413–431."
+    ),
+    "Gitelman et al. 2003": (
+        "Gitelman DR, Penny WD, Ashburner J, Friston KJ (2003). Modeling regional and psychophysiologic interactions "
+        "in fMRI: the importance of hemodynamic deconvolution. NeuroImage 19, 200–207."
     ),
     "Granger 1969": (
         "Granger CWJ (1969). Investigating causal relations by econometric models and cross-spectral "
@@ -34,9 +42,30 @@ REFERENCES = {
         "Jiao J, Permuter HH, Zhao L, Kim YH, Weissman T (2013). Universal estimation of directed "
         "information. IEEE Trans Inf Theory 59, 6220–6242."
     ),
+    "Ledoit and Wolf 2004": (
+        "Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional covariance matrices. "
+        "J Multivar Anal 88, 365–411."
+    ),
     "MacKinnon and White 1985": (
         "MacKinnon JG, White H (1985). Some heteroskedasticity-consistent covariance matrix estimators with improved "
         "finite sample properties. J Econometrics 29, 305–325."
+    ),
+    "McLaren et al. 2012": (
+        "McLaren DG, Ries ML, Xu G, Johnson SC (2012). A generalized form of context-dependent psychophysiological "
+        "interactions (gPPI): a comparison to standard approaches. NeuroImage 61, 1277–1286."
+    ),
+    "Mumford et al. 2012": (
+        "Mumford JA, Turner BO, Ashby FG, Poldrack RA (2012). Deconvolving BOLD activation in event-related designs "
+        "for multivoxel pattern classification analyses. NeuroImage 59, 2636–2643."
+    ),
+    "Rissman et al. 2004": (
+        "Rissman J, Gazzaley A, D'Esposito M (2004). Measuring functional connectivity during distinct stages of a "
+        "cognitive task. NeuroImage 23, 752–763."
+    ),
+    "Varoquaux et al. 2010": (
+        "Varoquaux G, Baronnet F, Kleinschmidt A, Fillard P, Thirion B (2010). Detection of brain "
+        "functional-connectivity difference in post-stroke patients using group-level covariance modeling. "
+        "MICCAI 2010, 200–208."
     ),
     "Winkler et al. 2014": (
         "Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (2014). Permutation inference for the general linear "

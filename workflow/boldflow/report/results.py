@@ -13,8 +13,11 @@ from boldflow.report.claims import claim_findings
 from boldflow.report.classifier_answer import classifier_findings
 from boldflow.report.dcm_findings import best_model, dcm_findings
 from boldflow.report.findings import Finding
-from boldflow.report.group_findings import group_findings
+from boldflow.report.group_findings import EVOKED_REMOVED, group_findings, select
 from boldflow.report.quality import subject_quality
+from boldflow.report.questions import asks_direction, contrasts_by_method
+from boldflow.report.removal import Removal, removal_of
+from boldflow.report.subject_findings import subject_findings
 from boldflow.study.config.analysis import MAIN, Analysis, Config, analyses
 from boldflow.study.plan import Plan
 
@@ -28,6 +31,8 @@ class StudyResults:
         self.synthetic = bool(analysis.study.synthetic)
         self.subjects = len(sources["cleaned"])
         self.leading = headline_methods(analysis.methods)
+        self.asks_direction = asks_direction(analysis.methods, plan)
+        self.contrasts = contrasts_by_method(analysis.methods, plan)
         self.tables = {name: read_table(path) for name, path in sources["tables"].items()}
         self.levels = {level: self.tables[name] for level, name in LEVEL_TABLES.items()}
 
@@ -46,6 +51,11 @@ class StudyResults:
         return [subject_quality(*folders, self.plan.missing) for folders in zip(self.sources["cleaned"], extracted)]
 
     @cached_property
+    def removals(self) -> dict[str, Removal]:
+        asked = {name: self.plan.method_options(self.analysis, name).remove_task for name in self.analysis.methods}
+        return {name: removal_of(name, asked[name], self.sources["estimates"].get(name, [])) for name in asked}
+
+    @cached_property
     def best_model(self) -> str:
         return best_model(self.tables["dcm_models"], self.tables["dcm_fits"])
 
@@ -54,9 +64,25 @@ class StudyResults:
         tables, alpha = self.tables, self.analysis.alpha
         found = dcm_findings(tables["dcm_models"], tables["dcm_group"], self.best_model) if self.plan.dcm else []
         found += group_findings(self.levels, tables.get("evidence"), self.plan, alpha)
+        found = [self._with_removal(finding) for finding in (*found, *self._subject_findings(found))]
         if "classifiers" in tables and self.plan.participants:
             found += classifier_findings(tables["classifiers"], len(self.plan.participants.levels), alpha)
         return [replace(one, family=replace(one.family, study=self.name)) for one in found] if self.name else found
+
+    def _subject_findings(self, group: list[Finding]) -> list[Finding]:
+        """For each contrast that too few subjects have for a group test."""
+        found = []
+        for method, paths in self.sources["estimates"].items():
+            tests = select(group, method=method, level="pair", test="conditions")
+            few = [one.family.condition for one in tests if not one.family.tested]
+            for table in map(read_table, paths if few else ()):
+                found += subject_findings(table[table.condition.isin(few)], self.contrasts[method])
+        return found
+
+    def _with_removal(self, finding: Finding) -> Finding:
+        if not (finding.holds and "weights" in finding.details):
+            return finding
+        return replace(finding, checks={**finding.checks, EVOKED_REMOVED: self.removals[finding.family.method].safe})
 
 
 class Results:

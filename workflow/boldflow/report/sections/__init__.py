@@ -13,6 +13,7 @@ from boldflow.study.config.analysis import Config
 SECTIONS = {
     "findings": "findings",
     "dcm": "dcm",
+    "changes": "changes",
     "sturdy": "sturdiness",
     "pairs": "pairs",
     "evidence": "tests",

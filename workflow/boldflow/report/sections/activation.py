@@ -3,7 +3,6 @@
 from typing import Any
 
 from boldflow.report.results import Results
-from boldflow.study.config.analysis import Config
 
 TITLE = "Activation"
 
@@ -24,10 +23,6 @@ The Granger map has no sign: it also marks voxels whose signal falls.</p>
 {% endcall %}
 <p class="soft">Medians over subjects. Only the last two columns share a scale. Clusters are in tables/clusters.tsv.</p>
 """
-
-
-def tables(config: Config) -> list[str]:
-    return ["activation", "clusters"] * bool(config.study and config.contrasts)
 
 
 def view(results: Results) -> dict[str, Any] | None:

@@ -4,6 +4,7 @@ from typing import Any
 
 from boldflow.report.answer import answer, group_answer, whole_brain_answer
 from boldflow.report.classifier_answer import classifier_answer
+from boldflow.report.contrast_answer import contrast_answer
 from boldflow.report.dcm_answer import dcm_answer, fit_statements, prediction_statements
 from boldflow.report.results import Results
 
@@ -28,5 +29,7 @@ def view(results: Results) -> dict[str, Any] | None:
         predictions, fits = (main.tables[name] for name in ("dcm_predictions", "dcm_fits"))
         said += prediction_statements(predictions[predictions.model == main.best_model])
         said += fit_statements(fits[fits.model == main.best_model])
-    said += whole_brain_answer(findings, len(main.plan.conditions) > 1) + answer(findings, main.leading, main.plan)
-    return {"said": said + group_answer(findings) + classifier_answer(findings)}
+    said += contrast_answer(findings) + whole_brain_answer(findings, len(main.plan.conditions) > 1)
+    said += answer(findings, main.leading, main.plan, main.asks_direction)
+    said += group_answer(findings) + classifier_answer(findings)
+    return {"said": said} if said or main.synthetic or main.plan.left_out or results.config.about else None

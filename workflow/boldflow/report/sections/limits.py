@@ -12,6 +12,17 @@ TITLE = "What these methods cannot show"
 TEMPLATE = """
 <h2 id="{{ id }}">{{ title }}</h2>
 <ul>
+{% if study.contrasts %}
+<li><strong>A change of coupling can be a change of signal strength.</strong> If a region's signal grows against its
+noise, or a shared input grows, two regions look more closely coupled though their connection is the same.</li>
+<li><strong>Some shared activation can remain.</strong> Removing the mean evoked response leaves its variation from
+trial to trial. Motion and breathing can also differ between conditions.</li>
+{% endif %}
+{% if "gppi" in study.contrasts %}
+<li><strong>gPPI shows no direction.</strong> A change with one region as the seed does not show that this region acts
+on the other.</li>
+{% endif %}
+{% if study.asks_direction %}
 <li><strong>A lag may be vascular.</strong> Blood responds seconds later in some regions than in others, and within one
 condition no lag method can tell that from a neural lag. Groups may differ in their vessels, too.</li>
 <li><strong>A change between conditions is not always neural.</strong> A fixed delay cancels in the method lead, and in
@@ -22,8 +33,15 @@ regions at different times. Pairwise methods also show indirect paths as links.<
 <li><strong>No arrow is not no influence.</strong> Neural exchange is far faster than a scan, and influence that is
 equal both ways has no net direction.</li>
 <li><strong>These are observations.</strong> They say which signal leads, and not what an intervention would do.</li>
+{% else %}
+<li><strong>A third party may drive both.</strong> A region that was not measured, or the task itself, can make two
+regions vary together. So coupling does not show a direct connection.</li>
+<li><strong>No finding is not no effect.</strong> A small effect can be missed, the more so among many pairs.</li>
+<li><strong>These are observations.</strong> They say which signals vary together, and not what an intervention would
+do.</li>
+{% endif %}
 </ul>
-{% if advice.rows %}
+{% if advice and advice.rows %}
 <h3>How far to trust each method's direction</h3>
 <p>No method has been shown to point real links rightly in general. These are our benchmark's scores. The first columns
 give the share of true links
@@ -40,15 +58,17 @@ the share of their arrows that regional delays with an SD of 0.5 s reverse, and 
 <td class="n">{{ row.source_rank | number }}</td></tr>{% endfor %}
 {% endcall %}
 {% endif %}
-{% if advice.steps %}<ul>{% for step in advice.steps %}<li>{{ step }}</li>{% endfor %}</ul>{% endif %}
+{% if advice and advice.steps %}<ul>{% for step in advice.steps %}<li>{{ step }}</li>{% endfor %}</ul>{% endif %}
 """
 
 
 def view(results: Results) -> dict[str, Any] | None:
     if not results.studies:
         return None
-    analysis, plan = results.studies[0].analysis, results.studies[0].plan
+    study = results.studies[0]
+    methods, plan = study.analysis.methods, study.plan
     return {
-        "advice": advice(analysis.methods, len(plan.conditions), len(plan.regions)),
+        "study": study,
+        "advice": advice(methods, len(plan.conditions), len(plan.regions)) if study.asks_direction else None,
         "faked_by_shape": FAKED_BY_SHAPE_S,
     }

@@ -24,5 +24,8 @@ def view(results: Results) -> dict[str, Any] | None:
     paragraphs = []
     for study in results.studies:
         trs = set().union(*(subject["trs"] for subject in study.quality))
-        paragraphs.append(paragraph(study.analysis, study.plan, study.subjects, trs, study.findings))
+        mapped = study is results.main and "activation" in results.tables
+        paragraphs.append(
+            paragraph(study.analysis, study.plan, study.subjects, trs, study.findings, study.removals, mapped)
+        )
     return {"paragraphs": paragraphs, "references": references(" ".join(paragraphs)), "versions": versions()}

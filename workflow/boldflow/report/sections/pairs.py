@@ -7,7 +7,7 @@ import pandas as pd
 
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.names import STURDY
-from boldflow.report.pair_rows import once
+from boldflow.report.pair_rows import once, without_relative
 from boldflow.report.results import Results
 
 TITLE = "All pairs"
@@ -18,7 +18,11 @@ _WORDS = ["method", "condition", "source", "target", "verdict", "grade"]
 
 TEMPLATE = """
 <h2 id="{{ id }}">{{ title }}</h2>
-<p>Each pair stands once, in the direction of its effect. A condition such as “a - b” is a difference.
+<p>Each pair stands once{{ ", in the direction of its effect" if main.asks_direction }}. A condition such as “a - b” is \
+a difference.
+{% if main.asks_direction and main.contrasts and unordered %}
+For {{ unordered | join(", ") }}, the order of a pair's regions means nothing.
+{% endif %}
 {% if count > data.rows | length %}This page holds the clearest {{ data.rows | length | number }} of
 {{ count | number }} rows.{% endif %} All are in tables/group.tsv.</p>
 <form id="filters" hidden>
@@ -28,13 +32,19 @@ TEMPLATE = """
 <label>{{ key | capitalize }} <select name="{{ key }}"><option value="">all</option>{% for name in names %}
 <option value="{{ name }}">{{ name }}</option>{% endfor %}</select></label>
 {% endfor %}
-<label>Show <select name="show"><option value="">all pairs</option><option value="arrows">arrows</option>
-<option value="sturdy">sturdy arrows</option></select></label>
+{% if main.asks_direction or main.contrasts %}
+<label>Show <select name="show"><option value="">all pairs</option>{% if main.contrasts %}
+<option value="changes">changes</option>{% endif %}{% if main.asks_direction %}<option value="arrows">arrows</option>
+<option value="sturdy">sturdy arrows</option>{% endif %}</select></label>
+{% endif %}
 <label>Filter <input type="search" name="text" placeholder="part of a name"></label>
 </form>
+{% if main.asks_direction %}
 <div id="region" class="answer" hidden></div>
-<div class="scroll"><table id="pair-table">
-<thead><tr>{% for label in ["Method", "Condition", "Source", "Target", "Verdict", "Grade", "Effect", "q"] %}
+{% endif %}
+{% set ends = ["Source", "Target"] if main.asks_direction else ["Region", "Other region"] %}
+<div class="scroll"><table id="pair-table"{% if not main.asks_direction %} class="ungraded"{% endif %}>
+<thead><tr>{% for label in ["Method", "Condition"] + ends + ["Verdict", "Grade", "Effect", "q"] %}
 <th{% if loop.index > 6 %} class="n"{% endif %}>{{ label }}</th>{% endfor %}</tr></thead>
 <tbody>{% for row in first | records %}
 <tr><td>{{ row.method }}</td><td>{{ row.condition }}</td><td>{{ row.source }}</td><td>{{ row.target }}</td>
@@ -53,8 +63,10 @@ def view(results: Results) -> dict[str, Any] | None:
     """The leading methods' sturdy arrows come first, and pairs without a finding last."""
     if not (main := results.main):
         return None
-    group, methods, leading = main.graded, main.analysis.methods, main.leading
+    group, methods, leading = without_relative(main.graded), main.analysis.methods, main.leading
     tests = group[group.test.isin(["within", "conditions"]) & group.method.isin(methods)]
+    if tests.empty:
+        return None
     rows = once(tests[tests.test == "within"])
     rows = pd.concat([rows, once(tests[tests.test != "within"])])
     found = rows.verdict.isin(["drives", "higher", "lower"])
@@ -65,6 +77,7 @@ def view(results: Results) -> dict[str, Any] | None:
     numbers = [[float(f"{v:.3g}") if np.isfinite(v) else None for v in row] for row in rows[["effect", "q"]].to_numpy()]
     return {
         "count": count,
+        "unordered": [method for method in methods if not METHODS[method].directed],
         "first": rows.head(MOST_WRITTEN),
         "choices": {key: list(dict.fromkeys(rows[key])) for key in ("method", "condition")},
         "data": {

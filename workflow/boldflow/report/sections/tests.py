@@ -43,11 +43,16 @@ def view(results: Results) -> dict[str, Any] | None:
         return None
     group, leading, expected = main.levels["pair"], main.leading, main.plan.expected
     arrows = in_order(group[(group.test == "within") & group.method.isin(leading) & (group.verdict == "drives")])
+    views = level_views(main)
+    if not (leading or main.asks_direction or any(views.values())):
+        return None
     return {
-        "views": level_views(main),
+        "views": views,
         "arrows": arrows,
         "most_arrows": MOST_ARROWS,
-        "expected": _against_expected(group, expected, leading) if expected and leading else None,
+        "expected": _against_expected(group, expected, leading)
+        if expected and leading and main.asks_direction
+        else None,
     }
 
 
