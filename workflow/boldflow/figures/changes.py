@@ -21,7 +21,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_CONTRASTS, MOST_PAIRS = 4, 8
-COLUMNS = ["method", "condition", "subject", "source", "target", "n", "effect", "low", "high", "p", "q", "verdict"]
+COLUMNS = [
+    *("method", "condition", "subject", "source", "target"),
+    *("n", "effect", "se", "low", "high", "p", "q", "verdict"),
+]
 
 
 def plan(studies: Studies) -> Planned | None:

@@ -18,8 +18,8 @@ _WORDS = ["method", "condition", "source", "target", "verdict", "grade"]
 
 TEMPLATE = """
 <h2 id="{{ id }}">{{ title }}</h2>
-<p>Each pair stands once{{ ", in the direction of its effect" if main.asks_direction }}. A condition such as “a - b” is \
-a difference.
+<p>Each pair stands once{{ ", in the direction of its effect" if main.asks_direction }}. A condition such as
+“a - b” is a difference.
 {% if main.asks_direction and main.contrasts and unordered %}
 For {{ unordered | join(", ") }}, the order of a pair's regions means nothing.
 {% endif %}
