@@ -70,7 +70,7 @@ def _of_subject(estimates: pd.DataFrame, pairs: pd.DataFrame, name: str, weights
 
 
 def draw(table: pd.DataFrame, spec: Spec) -> Figure:
-    from boldflow.plotting.matrix import plot_matrix
+    from boldflow.plotting.matrix import name_networks, plot_matrix
     from boldflow.plotting.subjects import plot_subjects
 
     figure, axes = style.panels(table.condition.nunique(), 2, 4.2, 3.2)
@@ -78,6 +78,8 @@ def draw(table: pd.DataFrame, spec: Spec) -> Figure:
         group, people, method = rows[rows.subject == ""], rows[rows.subject != ""], rows.method.iloc[0]
         about, pairs = METHODS[method], _clearest(group).to_numpy().tolist()
         plot_matrix(group, regions=spec["regions"], networks=spec["networks"], ax=matrix)
+        drawn = set(group.source)
+        name_networks(matrix, [region for region in spec["regions"] if region in drawn], spec["networks"])
         plot_subjects(people.assign(**{about.effect: people.effect}), group, pairs=pairs, ax=points)
         unit = f"change{' of net flow' * about.directed} ({about.effect_unit})"
         matrix.set_title(f"{style.short(name, 32)}, by {method}")
@@ -91,9 +93,9 @@ def draw(table: pd.DataFrame, spec: Spec) -> Figure:
 
 CHANGES = Drawing(
     title="Changes of coupling",
-    caption="Left: each pair's mean change, in the order of the networks if any are given. A dot marks a pair that "
-    "passes the group's FDR correction. Right: a point for each subject, filled where the method tests a subject alone "
-    "and that test passes. Bars are the mean and its interval. These pairs were chosen after testing, so their "
+    caption="The matrix has each pair's mean change, and a dot where it passes the group's FDR correction. Beside it "
+    "are the clearest pairs, with a point for each subject and a bar for the mean and its interval. A point is filled "
+    "if the method tests a subject alone, and that test passes. These pairs were chosen after testing, so their "
     "changes tend to be overestimated. At most four contrasts are drawn.",
     section="changes",
     plan=plan,

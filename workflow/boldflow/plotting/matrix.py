@@ -5,6 +5,7 @@ from itertools import groupby, product
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from boldflow.connectivity.registry import method_facts
 from boldflow.core.errors import InputError
@@ -15,6 +16,7 @@ from boldflow.plotting.tables import CHANGED, TASK_MODELS, Chosen, chosen, pair_
 
 LINKS_MARKED_UP_TO = 30  # regions
 MOST_TICKS = 16
+LETTERS_ACROSS = 48  # that fit above a panel
 
 
 @style.house_style()
@@ -52,10 +54,8 @@ def plot_matrix(
     """
     table = pair_rows(table)
     conditions = chosen(conditions, table, "condition")
-    order = regions_of(table) if regions is None else list(regions)
     networks = networks or {}
-    ranks = {name: rank for rank, name in enumerate(dict.fromkeys(networks[r] for r in order if r in networks))}
-    order.sort(key=lambda region: ranks.get(networks.get(region, ""), len(ranks)))
+    order = _by_network(regions_of(table) if regions is None else regions, networks)
     cells = list(product(chosen(methods, table, "method"), conditions))
     if table.method.isin(TASK_MODELS).any():  # their contrasts are no conditions of the other methods
         present = set(zip(table.method, table.condition))
@@ -110,3 +110,21 @@ def plot_matrix(
         if about.two_orders and not np.allclose(effect, effect.T, equal_nan=True):
             panel.set(xlabel="other region", ylabel="seed")
     return canvas.finish()
+
+
+def _by_network(regions: Sequence[str], networks: Mapping[str, str]) -> list[str]:
+    ranks = {name: rank for rank, name in enumerate(dict.fromkeys(networks[r] for r in regions if r in networks))}
+    return sorted(regions, key=lambda region: ranks.get(networks.get(region, ""), len(ranks)))
+
+
+def name_networks(panel: Axes, regions: Sequence[str], networks: Mapping[str, str]) -> None:
+    """Above a matrix whose ticks name its regions. With more regions, the ticks name the networks already."""
+    if not networks or len(regions) > MOST_TICKS:
+        return
+    of_regions = (networks.get(region, "") for region in _by_network(regions, networks))
+    sizes = {name: len(list(members)) for name, members in groupby(of_regions)}
+    middles = np.cumsum(list(sizes.values())) - np.array(list(sizes.values())) / 2 - 0.5
+    labels = [short(name, max(3, LETTERS_ACROSS * size // len(regions))) for name, size in sizes.items()]
+    top = panel.secondary_xaxis("top")
+    top.set_xticks(middles, labels, fontsize=6.5)
+    top.tick_params(length=0)

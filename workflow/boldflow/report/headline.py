@@ -146,9 +146,7 @@ def _links(findings: list[Finding]) -> Two:
             size = could_find(asked[0])
             how = f"A pair would have needed about {size}." if size else "That does not show that there is none."
             return "no difference between people was shown.", how
-        how = (
-            f"Tangent values are relative to the group's mean: compare conditions, or {LEAST_SUBJECTS} or more people."
-        )
+        how = "Tangent values are relative to the grand mean, so a test needs conditions, groups or a formula."
         return "nothing was tested.", how
     first, family = within[0], within[0].family
     if not family.tested:

@@ -17,7 +17,9 @@ def questions(rows: pd.DataFrame) -> pd.Series:
     """What each row asks, in a few words."""
     between = rows.groups.replace(ANY, "any group") + rows.term
     several = rows.condition.nunique() > 1
-    return (between + (", in " + rows.condition if several else "")).where(between != "", rows.condition)
+    namesake = (rows.test == "conditions") & rows.condition.isin(rows.condition[rows.test == "within"])
+    alone = rows.condition.mask(namesake, "the contrast " + rows.condition)
+    return (between + (", in " + rows.condition if several else "")).where(between != "", alone)
 
 
 def level_views(study: StudyResults) -> dict[str, dict[str, Any] | None]:

@@ -99,6 +99,9 @@ def paragraph(
         tested = ", and t-tested against zero over subjects" * ("conditions" in tests)
         opening = "The contrast {} was" if len(named) == 1 else "The contrasts {} were"
         sentences.append(f"{opening.format(formulas)} computed for each pair in each subject{tested}.")
+    if tests:
+        two_orders = (METHODS[method].title for method in analysis.methods if METHODS[method].two_orders)
+        sentences += [f"Group tests of {title} used the mean of a pair's two orders." for title in two_orders]
     sentences += _group_tests(analysis, plan, subjects, tests)
     if analysis.evidence.enabled and any(METHODS[method].directed for method in analysis.methods):
         sentences.append(
@@ -209,10 +212,11 @@ def _group_tests(analysis: Analysis, plan: Plan, subjects: int, tests: set[str])
             f"{min(analysis.permutations, 2 ** min(subjects - 1, 30) - 1):,} sign flips of subjects' residuals under "
             "the null (Winkler et al. 2014)."
         )
-    sentences.append(
-        f"The false discovery rate was held at {analysis.alpha:g} within each method, level and comparison "
-        "(Benjamini and Hochberg 1995)."
-    )
+    if tests or not all(METHODS[method].needs_reference for method in analysis.methods):
+        sentences.append(
+            f"The false discovery rate was held at {analysis.alpha:g} within each method, level and comparison "
+            "(Benjamini and Hochberg 1995)."
+        )
     return sentences
 
 

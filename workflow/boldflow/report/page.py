@@ -32,6 +32,7 @@ def render(results: Results) -> str:
             sections.append({"id": name, "title": variables["title"], "html": html})
     script = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
     return environment.get_template("page.html").render(
+        page_title=_title(results),
         headline=headline(results),
         description=short_answer(results),
         first_figure=first_figure,
@@ -39,6 +40,14 @@ def render(results: Results) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _title(results: Results) -> str:
+    """The default one asks for a direction."""
+    config, main = results.config, results.main
+    if "title" in config.model_fields_set or not main or main.asks_direction:
+        return config.title
+    return "Which coupling changes?" if main.contrasts else "Which regions are coupled?"
 
 
 def _environment(results: Results, first_figure: str | None) -> Environment:

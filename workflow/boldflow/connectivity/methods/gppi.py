@@ -13,8 +13,7 @@ from boldflow.signal.series import Signals
 
 SUMMARY = (
     "Changes of coupling were estimated by generalised psychophysiological interactions (McLaren et al. 2012). Each "
-    "seed was deconvolved (Gitelman et al. 2003), multiplied by each centred condition, and convolved again. Group "
-    "tests used the mean of a pair's two orders."
+    "seed was deconvolved (Gitelman et al. 2003), multiplied by each centred condition, and convolved again."
 )
 LEAST_GAIN = 0.05  # a floor under sums over lags, which a window can make negative
 

@@ -63,7 +63,7 @@ def view(results: Results) -> dict[str, Any] | None:
     """The leading methods' sturdy arrows come first, and pairs without a finding last."""
     if not (main := results.main):
         return None
-    group, methods, leading = without_relative(main.graded), main.analysis.methods, main.leading
+    group, methods, leading = without_relative(main.graded), main.analysis.methods, [*main.leading, *main.contrasts]
     tests = group[group.test.isin(["within", "conditions"]) & group.method.isin(methods)]
     if tests.empty:
         return None
