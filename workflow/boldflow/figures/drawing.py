@@ -20,7 +20,6 @@ Spec = dict[str, Any]  # settings, as plain values; `synthetic` says whether the
 class Planned(NamedTuple):
     sources: Sources
     spec: Spec
-    caption: str = ""  # where the usual one does not fit this study
 
 
 class Drawing(NamedTuple):
@@ -35,7 +34,7 @@ class Drawing(NamedTuple):
     draws_empty: bool = False  # a table without rows still gives a picture
 
     def write(self, planned: Planned, table_path: str, picture_paths: list[str]) -> None:
-        sources, spec = planned.sources, planned.spec
+        sources, spec = planned
         table = self.table(sources, spec)
         write_table(table, table_path, spec, synthetic=spec["synthetic"])
         layers = self.layers(sources, spec) if self.layers else {}

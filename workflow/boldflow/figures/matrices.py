@@ -24,8 +24,8 @@ def plan(studies: Studies) -> Planned | None:
     if not (methods := [method for method in study.methods if method in STANDALONE]):
         return None
     spec = study_facts(study, methods=methods, regions=study.plan.regions, networks=study.plan.networks)
-    caption = "" if asks_direction(study.methods, study.plan) else UNDIRECTED
-    return Planned({"group": [study.table("group")]}, spec, caption)
+    caption = {} if asks_direction(study.methods, study.plan) else {"caption": UNDIRECTED}
+    return Planned({"group": [study.table("group")]}, spec | caption)
 
 
 def draw(table: pd.DataFrame, spec: Spec) -> Figure:

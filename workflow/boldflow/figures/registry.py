@@ -65,10 +65,10 @@ class FigurePlans:
         return [name for name in self.names() if load_figure(name).has_claims]
 
     def descriptions(self) -> dict[str, dict[str, Any]]:
-        """What the page says of each figure, and where it stands."""
+        """What the page says of each figure, and where it stands. A spec's `caption` replaces the usual one."""
         keys = ("title", "caption", "section")
-        fixed = {name: {key: getattr(load_figure(name), key) for key in keys} for name in self.names()}
-        return {name: about | {"caption": self[name].caption or about["caption"]} for name, about in fixed.items()}
+        usual = {name: {key: getattr(load_figure(name), key) for key in keys} for name in self.names()}
+        return {n: about | {"caption": self[n].spec.get("caption", about["caption"])} for n, about in usual.items()}
 
     def _plan(self, name: str) -> "Planned | None":
         if name not in self._plans:
