@@ -35,6 +35,7 @@ FIGURES = {
     "mi_groups": "mi_groups",
     "classifiers": "classifiers",
     "activation_maps": "activation_maps",
+    "seed_maps": "seed_maps",
 }
 
 

@@ -14,6 +14,7 @@ from boldflow.report.findings import Finding
 from boldflow.report.group_findings import BETWEEN_PEOPLE, select
 from boldflow.report.questions import asks_direction, contrasts_by_method
 from boldflow.report.removal import Removal
+from boldflow.report.seed_map_text import seed_map_sentences
 from boldflow.report.wording import with_and
 from boldflow.stats.linear_models import LEAST_SUBJECTS
 from boldflow.study.config.analysis import Analysis, Config
@@ -135,8 +136,13 @@ def paragraph(
         )
         if subjects >= LEAST_SUBJECTS:
             sentences.append(
-                f"Group clusters were formed at p < {maps.cluster_p:g} and corrected by {maps.sign_flips} sign flips."
+                f"Each vertex's group t was corrected by the largest t of {maps.sign_flips} sign flips."
+                if plan.on_surface and not study.mesh
+                else f"Group clusters were formed at p < {maps.cluster_p:g} and corrected by {maps.sign_flips} sign "
+                "flips."
             )
+    if isinstance(analysis, Config):
+        sentences += seed_map_sentences(analysis, plan, subjects)
     return " ".join(sentences)
 
 

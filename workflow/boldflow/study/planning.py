@@ -20,6 +20,7 @@ from boldflow.study.checks.cleaning import cleaned_apart
 from boldflow.study.checks.contrasts import plan_contrasts
 from boldflow.study.checks.names import match_regions, name_faults, region_networks
 from boldflow.study.checks.scans import ScanFacts, check_scan
+from boldflow.study.checks.seed_maps import check_seed_maps
 from boldflow.study.checks.subjects import missing_events, subject_faults
 from boldflow.study.config.analysis import Analysis, Config, analyses, synthetic_folder
 from boldflow.study.config.data import StudyOptions
@@ -79,6 +80,7 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         from boldflow.study.checks.images import region_names
 
         plan.regions = general.attempt(region_names, analysis.regions, study, plan.scans) or []
+        plan.map_endings = list(found[0][1].grid.endings) if first.on_surface else []
         grids = [facts.grid for _, facts in found if facts.trial_types]
         plan.same_grid = all(grid == grids[0] for grid in grids)
         if analysis.contrasts and not plan.same_grid:
@@ -97,6 +99,8 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         general.attempt(place_regions, plan, analysis)
     plan.expected = plan.pairs(general.attempt(_expected_arrows, study) or [])
     plan.faults += name_faults(plan, analysis, study, found)
+    if isinstance(analysis, Config) and analysis.seed_maps:
+        check_seed_maps(plan, analysis, found)
     if any(scan.tr is None for scan, _ in found):
         warn("study.tr", "no TR is given; the chosen methods run without one")
     if analysis.grouping:

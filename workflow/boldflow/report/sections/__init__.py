@@ -20,6 +20,7 @@ SECTIONS = {
     "disagree": "disagreements",
     "groups": "groups",
     "activation": "activation",
+    "seeds": "seed_maps",
     "papers": "papers",
     "benchmark": "benchmark",
     "quality": "quality",

@@ -12,6 +12,7 @@ from boldflow.core.options import BaseOptions, Location, Pair
 from boldflow.group.evidence.options import Checks
 from boldflow.group.options import Groups
 from boldflow.regions.options import NAMED_ATLASES, Region, is_surface
+from boldflow.seeds.options import SeedMaps
 from boldflow.simulate.options import Scenario
 from boldflow.study.config.cleaning import CleaningOptions
 from boldflow.study.config.data import StudyOptions
@@ -185,6 +186,8 @@ class Config(Analysis):
     """
     activation: Activation = Activation()
     """How activation maps are made."""
+    seed_maps: SeedMaps | None = None
+    """Map the coupling of some regions with every voxel or vertex; see docs/maps.md."""
     figures: Figures = Figures()
     """Which pairs the papers' figures show."""
     dcm: Dcm | None = None
@@ -214,6 +217,8 @@ class Config(Analysis):
         for region in self.regions:
             if region.contrast and region.contrast not in self.contrasts:
                 raise InputError("regions: " + unknown("contrast", region.contrast, self.contrasts))
+        if self.seed_maps and not images:
+            raise InputError("`seed_maps` needs a study of images")
         if self.patients and (not self.patients.study or self.patients.study.from_images):
             raise InputError("patients: needs a `study` of region tables")
         if set("{}") & set(self.results):
