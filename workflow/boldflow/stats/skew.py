@@ -1,7 +1,7 @@
 """A t-test's far tail where the values are skewed.
 
 In a small group with a wide and skewed spread, a sample that misses the long tail has both an extreme mean and a small
-error. Studentising does not cure that. Hall's (1992) transformation does, but needs the skew, which those very samples
+error. Studentising does not cure that. A transformation after Hall (1992) does, but needs the skew, which those very samples
 hide. So it is estimated from many measures together.
 """
 
@@ -26,9 +26,7 @@ def effect_skewness(model: LinearModel, test: ContrastTest) -> Array:
     weights = (weights * np.sign((weights * model.values).sum(axis=1) * test.effect)[:, None])[used]
     leverage = np.broadcast_to(model.leverage, model.values.shape)[used]
     left, residuals = np.maximum(1 - leverage, 1e-9), model.residuals[used]
-    # Against the others' spread, so that a value from the long tail does not shrink itself.
-    others = np.maximum((residuals**2).sum(axis=1, keepdims=True) - residuals**2 / left, 1e-300)
-    scaled = np.clip(residuals / np.sqrt(others / left.shape[1]), -10, 10)
+    scaled = residuals / np.sqrt(np.maximum((residuals**2).mean(axis=1, keepdims=True), 1e-300))
     present = model.present[used]
     variances = np.maximum((scaled**2 / left).sum(axis=0) / np.maximum(present.sum(axis=0), 1), 1e-12)
     sizes = (weights**2 @ variances) ** 1.5
@@ -55,14 +53,14 @@ def _differences(standard: Array, present: Array) -> Array:
 def allowing_for_skew(test: ContrastTest, skewness: Array) -> ContrastTest:
     """No p is made smaller."""
     t = np.sign(np.nan_to_num(test.effect)) * np.sqrt(test.explained / np.maximum(test.expected, 1e-200))
-    transformed = t + skewness * t**2 / 3 + skewness**2 * t**3 / 27 + skewness / 6
-    size = np.clip(transformed * np.sign(t), 0, np.abs(t))
+    # To first order this is Hall's cubic, which overshoots in the far tail and is flat beyond it.
+    bend = np.maximum(-2 / 3 * skewness * np.sign(t), 1e-12)
+    size = np.clip(np.log1p(bend * np.abs(t)) / bend - bend / 4, 0, None)
     p = np.where(skewness != 0, 2 * stdtr(test.freedom, -size), test.p)
     return test._replace(p=p, explained=np.where(skewness != 0, size**2 * test.expected, test.explained))
 
 
 def critical_t(level: Array, skewness: Array) -> Array:
     """The t, of either sign, that `allowing_for_skew` turns into `level`."""
-    safe = np.where(skewness != 0, skewness, 1)
-    inverse = 3 * (np.cbrt(1 + safe * (level - safe / 6)) - 1) / safe
-    return np.where((skewness != 0) & (np.abs(inverse) > np.abs(level)), inverse, level)
+    bend = np.maximum(-2 / 3 * skewness * np.sign(level), 1e-12)
+    return np.where(skewness != 0, np.sign(level) * np.expm1(bend * (np.abs(level) + bend / 4)) / bend, level)
