@@ -18,7 +18,10 @@ TEXTS = {
     "measured": "The value found here.",
     "data": "What it was measured on.",
     "outcome": "holds or fails, by its rule; or untestable, where these data cannot bear on the claim.",
-    "rule": "The rule that decides the outcome.",
+    "rule": "The rule that decides the outcome, or the exclusion.",
+    "excluded": "What the rule takes: a run, a session or a subject.",
+    "reason": "Why it was excluded.",
+    "run": "The run's label.",
     "reading": "The method; for di_kt also the reading of the paper.",
     "scenario": "The simulation's name in the config.",
     "kind": "The kind of simulation; or of parameter: A, a connection; B, its modulation; C, a drive.",
@@ -36,6 +39,7 @@ TEXTS = {
     "region": "The region.",
     "grade": "sturdy, or the first check that the arrow failed: motion, repetition, vessels or power.",
     "failed": "All checks that the arrow failed.",
+    "session": "The session's label.",
     "half": "The subject's odd runs, or their even runs.",
 }
 _OF_METHOD = "the method's; see `units`"
@@ -156,6 +160,9 @@ NUMBERS = {
         f"recovery_{name}": (f"Share of such studies that would find a planted link of r = {r}.", "0 to 1")
         for name, r in (("weak", 0.2), ("medium", 0.4), ("strong", 0.6))
     },
+    "measure": ("What the exclusion rule measured.", "the rule's"),
+    "limit": ("The exclusion rule's limit.", "the rule's"),
+    "subject_kept": ("1 if the subject stays in the study with other runs.", ""),
     "arrows": ("The group's arrows.", "count"),
     "sturdy": ("Those of them that are graded sturdy.", "count"),
     "halves_r": ("Correlation over pairs between the mean effects of two halves of the people.", "−1 to 1"),

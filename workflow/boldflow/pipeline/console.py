@@ -28,6 +28,7 @@ STAGES = {
     "*claim*": "Trying the claims",
     "score_readings": "Estimating",
     "*score*": "Scoring",
+    "list_exclusions": "Writing the page",
     "write_report": "Writing the page",
     "remove_old_results": "Writing the page",
 }

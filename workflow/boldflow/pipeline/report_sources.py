@@ -21,6 +21,7 @@ def _study_sources(study: StudyFiles) -> dict[str, Any]:
     tables = [
         *LEVEL_TABLES.values(),
         *["evidence", "evidence_summary"] * study.checks_arrows,
+        *["exclusions"] * bool(study.plan.attrition.groups),
         *["classifiers", "predictions"] * bool(study.analysis.classify),
         *["dcm_fits", "dcm_models", "dcm_group", "dcm_predictions"] * bool(study.plan.dcm),
     ]

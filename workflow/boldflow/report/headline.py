@@ -183,4 +183,6 @@ def in_whom(plan: Plan, subjects: int, synthetic: bool) -> str:
     ]
     text = f"{counted(subjects, 'simulated subject' if synthetic else 'subject')}{groups}, with {with_and(parts)}"
     left_out = f"; {len(plan.left_out)} more had bad input" * bool(plan.left_out)
+    if (excluded := plan.attrition.counts().lost.total() - len(plan.left_out)) > 0:
+        left_out = f"; {excluded} more {'was' if excluded == 1 else 'were'} excluded{left_out}"
     return f"Synthetic data: {text}{left_out}." if synthetic else f"The data are from {text}{left_out}."

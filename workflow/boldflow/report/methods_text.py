@@ -6,6 +6,7 @@ from boldflow.decoding.cross_validation import FOLDS, LEAVE_ONE_OUT_UP_TO
 from boldflow.regions.atlases import CREDITS
 from boldflow.regions.options import Region
 from boldflow.report.classifier_answer import CLASSIFIER
+from boldflow.report.exclusion_text import exclusion_sentences
 from boldflow.report.findings import Finding
 from boldflow.report.group_findings import BETWEEN_PEOPLE, select
 from boldflow.report.seed_map_text import seed_map_sentences
@@ -26,6 +27,7 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
         + " were analysed." * bool(study.synthetic)
         + "." * (not study.synthetic)
     ]
+    sentences += exclusion_sentences(analysis.exclusions, plan.attrition)
     if plan.denoised_by:
         gaps = ", and the volumes that it had censored were treated as gaps" * (plan.denoised_by == "XCP-D")
         sentences.append(f"Region series had been extracted and denoised by {plan.denoised_by}{gaps}.")

@@ -13,6 +13,7 @@ from boldflow.dcm.options import Wiring
 from boldflow.group.participants import Participants
 from boldflow.study.config.analysis import Analysis
 from boldflow.study.config.data import Split
+from boldflow.study.exclusions.record import Attrition
 from boldflow.study.scan import Scan
 
 
@@ -54,6 +55,8 @@ class Plan(BaseModel):
     participants: Participants | None = None
     dcm: DcmPlan | None = None
     left_out: dict[str, list[str]] = {}  # the faults of each subject who was skipped
+    attrition: Attrition = Attrition()
+    has_motion: bool = False  # some run has framewise displacement
     warnings: list[str] = []
     faults: list[str] = []
 
@@ -110,6 +113,7 @@ class Plan(BaseModel):
             lines.append(
                 f"groups      {listed(f'{name} ({size})' for name, size in self.participants.sizes().items())}"
             )
+        lines += self.attrition.summary()
         return lines + [
             f"left out    subject {subject}: {fault}" for subject, faults in self.left_out.items() for fault in faults
         ]

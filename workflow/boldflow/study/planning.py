@@ -25,6 +25,7 @@ from boldflow.study.checks.subjects import missing_events, subject_faults
 from boldflow.study.config.analysis import Analysis, Config, analyses, synthetic_folder
 from boldflow.study.config.data import StudyOptions
 from boldflow.study.discovery import find_scans, synthetic_scans
+from boldflow.study.exclusions.screening import Screening
 from boldflow.study.participants import checked_participants, listed_participants, match_participants
 from boldflow.study.plan import Plan
 from boldflow.study.scan import Scan
@@ -55,8 +56,12 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         found = [(s, _synthetic_facts(s, study.synthetic)) for s in kept]
         if study.split or study.subjects or study.exclude:
             raise InputError("study: split, subjects and exclude do not apply to a synthetic cohort")
+        if analysis.exclusions.rules:
+            raise InputError("`exclusions` do not apply to a synthetic cohort")
+        screening = Screening(analysis, kept)
     else:
-        found = [(scan, check_scan(scan, analysis, study)) for scan in find_scans(study)]
+        screening = Screening(analysis, find_scans(study))
+        found = screening.good_enough([(scan, check_scan(scan, analysis, study)) for scan in screening.chosen()])
     missing_events(analysis, found)
     by_subject = defaultdict(list)
     for scan, facts in found:
@@ -74,6 +79,8 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         plan.faults += [fault for faults in plan.left_out.values() for fault in faults]
         return
 
+    plan.attrition = general.attempt(screening.attrition, plan.scans, plan.left_out) or plan.attrition
+    plan.has_motion = any(facts.displacement is not None or (study.synthetic and s.confounds) for s, facts in found)
     first = found[0][0]
     plan.on_surface, plan.denoised_by = first.on_surface, first.denoised.tool if first.denoised else ""
     if study.from_images and isinstance(analysis, Config):
@@ -115,7 +122,7 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
             study.bids and str(Folder(Path(patterns.resolved(study.bids))).participants())
         ):
             plan.participants = general.attempt(
-                match_participants, Path(patterns.resolved(table)), analysis, list(by_subject), plan.scans
+                match_participants, Path(patterns.resolved(table)), analysis, list(screening.by_subject), plan.scans
             )
         else:
             plan.faults.append("`groups` and `classify` need `study.participants`")

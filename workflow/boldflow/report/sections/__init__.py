@@ -22,6 +22,7 @@ SECTIONS = {
     "seeds": "seed_maps",
     "papers": "papers",
     "benchmark": "benchmark",
+    "exclusions": "exclusions",
     "quality": "quality",
     "limits": "limits",
     "methods": "methods",

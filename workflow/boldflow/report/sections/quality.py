@@ -66,9 +66,9 @@ breathing.</figcaption>
 def view(results: Results) -> dict[str, Any] | None:
     if not results.studies:
         return None
-    return {"most_pictures": MOST_PICTURES, "most_carpets": MOST_CARPETS, "without_folders": _without_folders}
+    return {"most_pictures": MOST_PICTURES, "most_carpets": MOST_CARPETS, "without_folders": without_folders}
 
 
-def _without_folders(text: str) -> str:
+def without_folders(text: str) -> str:
     """A page is sent on, so it names files but not the folders that they lie in."""
     return re.sub(r"(?<![\w<])/(?:[^/:,;]+/)+(?=[^/\s]+/[^/\s])", "…/", text)

@@ -16,16 +16,19 @@ from boldflow.study.scan import Nuisance, Scan
 _STEPS = ["smoothing_mm", "detrend", "confounds", "band_pass", "censor_mm", "censor"]
 
 
-def check_freedom(scan: Scan, recipe: Recipe, nuisance: Nuisance) -> None:
-    """A recipe that no run of this length can bear is a fault. A run that only its censoring ruins is left out."""
+def check_freedom(scan: Scan, recipe: Recipe, nuisance: Nuisance) -> bool:
+    """A recipe that no run of this length can bear is a fault. A run that only its censoring ruins is left out.
+
+    Returns whether the run can be used.
+    """
     regressors = nuisance.regressors[recipe.drop_first :]
     if not len(regressors):
-        return
+        return True
     # An image's tissue means are not known yet, and stand here as zeros.
     unknown_yet = int((~regressors.any(axis=0)).sum()) if scan.voxels else 0
     confounds = orthonormal_basis(regressors - regressors.mean(axis=0)).shape[1] + unknown_yet
     if not (confounds or any(recipe.band_pass) or nuisance.censored[recipe.drop_first :].any()):
-        return
+        return True
     steps = (confounds, recipe.detrend, recipe.band_pass, scan.tr)
     try:
         require_freedom(len(regressors), *steps)
@@ -35,6 +38,8 @@ def check_freedom(scan: Scan, recipe: Recipe, nuisance: Nuisance) -> None:
         require_freedom(int((~nuisance.censored).sum()), *steps)
     except TooFewVolumes as error:
         warn(scan.path, f"this run is left out; after censoring, {error}")
+        return False
+    return True
 
 
 def cleaned_apart(plan: Plan, analysis: Analysis, found: Sequence[tuple[Scan, Any]]) -> dict[str, str]:

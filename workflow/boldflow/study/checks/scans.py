@@ -23,7 +23,7 @@ from boldflow.study.checks.cleaning import check_freedom
 from boldflow.study.config.analysis import Analysis, Config
 from boldflow.study.config.cleaning import Recipe
 from boldflow.study.config.data import Split, StudyOptions
-from boldflow.study.scan import Scan, load_events, load_nuisance, load_table, outlier_flags
+from boldflow.study.scan import Nuisance, Scan, load_events, load_nuisance, load_table, outlier_flags
 from boldflow.study.timing import settle_tr
 
 Result = TypeVar("Result")
@@ -41,6 +41,10 @@ class ScanFacts:
     kept: Array | None = None  # the volumes that are not censored
     usable: dict[str, int] = field(default_factory=dict)  # volumes, by the part of the run; "" is all of it
     grid: Any = None
+    displacement: Array | None = None  # framewise, in mm
+    censored_share: float = 0.0  # of the volumes after `drop_first`; gaps count too
+    volumes_kept: int = 0  # none, if censoring leaves too few to clean
+    with_signal: int = 0  # how many of a table's regions vary
 
     def attempt(self, step: Callable[..., Result], *arguments: Any) -> Result | None:
         """Note a fault and go on, so that all faults are listed at once."""
@@ -55,7 +59,7 @@ def check_scan(scan: Scan, analysis: Analysis, study: StudyOptions) -> ScanFacts
     """Also fills in the TR, length and size of `scan`."""
     found = ScanFacts()
     recipe = analysis.cleaning.recipe(scan.condition)
-    header_tr, means, mismatched = None, None, False
+    header_tr, means, mismatched, series = None, None, False, None
     if study.from_images and isinstance(analysis, Config):
         from boldflow.study.checks.images import check_image
 
@@ -63,7 +67,8 @@ def check_scan(scan: Scan, analysis: Analysis, study: StudyOptions) -> ScanFacts
             found.grid, scan.volumes, header_tr = image
             means = pd.DataFrame(0.0, index=range(scan.volumes), columns=["global_signal", *scan.tissues])
     elif tables := found.attempt(load_table, scan, study):
-        found.regions, scan.volumes = list(tables[0].columns), len(tables[0])
+        series = tables[0]
+        found.regions, scan.volumes = list(series.columns), len(series)
         if scan.path.endswith(".nii"):
             from boldflow.io.cifti import Cifti
 
@@ -86,6 +91,8 @@ def check_scan(scan: Scan, analysis: Analysis, study: StudyOptions) -> ScanFacts
         return found
 
     nuisance = None if mismatched else found.attempt(load_nuisance, scan, study, recipe, means)
+    if nuisance:
+        _measure_quality(scan, found, recipe, nuisance, series)
     needs: dict[str, object] = {method: METHODS[method].needs_tr for method in analysis.methods}
     needs |= {"band_pass": any(recipe.band_pass), "events": events}
     needs["remove_task"] = any(
@@ -100,12 +107,31 @@ def check_scan(scan: Scan, analysis: Analysis, study: StudyOptions) -> ScanFacts
     found.attempt(check_band, scan.tr, *recipe.band_pass)
     if any(recipe.band_pass) and scan.volumes < SHORTEST_FILTERED:
         found.faults.append(f"{scan.path}: band_pass needs at least {SHORTEST_FILTERED} volumes; got {scan.volumes}")
-    elif nuisance and len(found.faults) == faults:
-        found.attempt(check_freedom, scan, recipe, nuisance)
+    elif nuisance and len(found.faults) == faults and not found.attempt(check_freedom, scan, recipe, nuisance):
+        found.volumes_kept = 0
     report_late_events(events, scan.volumes, scan.tr)
     found.events, found.kept = events, np.ones(scan.volumes, dtype=bool) if nuisance is None else ~nuisance.censored
     count_usable(scan, found, study.split)
     return found
+
+
+def _measure_quality(
+    scan: Scan, found: ScanFacts, recipe: Recipe, nuisance: Nuisance, series: pd.DataFrame | None
+) -> None:
+    """What the exclusion rules ask about. `series` are a table's, without the volumes that were deleted from it."""
+    lost = nuisance.censored.copy()
+    if series is not None:
+        values = series.to_numpy(dtype=float)
+        known = np.isfinite(values)
+        varies = np.where(known, values, -np.inf).max(axis=0) > np.where(known, values, np.inf).min(axis=0)
+        varies &= ~series.columns.isin(scan.denoised.uncovered if scan.denoised else [])
+        found.with_signal = int(varies.sum())
+        lost[np.delete(np.arange(scan.volumes), scan.deleted)] |= ~known[:, varies].any(axis=1)
+    found.volumes_kept = int((~lost).sum())
+    found.censored_share = 1 - found.volumes_kept / max(scan.volumes - recipe.drop_first, 1)
+    # XCP-D's table of outliers has flags under the name of framewise displacement.
+    if nuisance.displacement is not None and scan.confounds != scan.outliers:
+        found.displacement = nuisance.displacement if np.isfinite(nuisance.displacement).any() else None
 
 
 def count_usable(scan: Scan, found: ScanFacts, split: Split | None) -> None:

@@ -17,6 +17,7 @@ from boldflow.simulate.options import Scenario
 from boldflow.study.config.cleaning import CleaningOptions
 from boldflow.study.config.data import StudyOptions
 from boldflow.study.config.dcm import Dcm
+from boldflow.study.config.exclusions import Exclusions
 
 
 def _known_method(name: str) -> str:
@@ -109,6 +110,8 @@ class Analysis(BaseOptions):
     """The data."""
     cleaning: CleaningOptions = CleaningOptions()
     """What is done to the series before any method sees them."""
+    exclusions: Exclusions = Exclusions()
+    """Rules by which runs, sessions and subjects leave the study; see docs/quality.md."""
     methods: Methods = Field(["di"], min_length=1, description=f"Any of {', '.join(f'`{m}`' for m in METHODS)}.")
     options: dict[MethodName, dict[str, Any]] = {}
     """Each method's options, listed below. `regions: [...]` keeps a method to the pairs among those regions."""

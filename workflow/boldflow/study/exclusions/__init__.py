@@ -1,0 +1,1 @@
+"""Who leaves a study, and why. The check decides it, so no job sees them."""
