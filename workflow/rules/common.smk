@@ -9,6 +9,7 @@ from boldflow.io.public_data import locate
 from boldflow.pipeline import job_resources, snakemake_internals
 from boldflow.pipeline.benchmark_plan import benchmark_entries, function_file, scored_on_real_scans
 from boldflow.pipeline.code_hash import code_hash, method_file
+from boldflow.pipeline.export_plan import export_paths
 from boldflow.pipeline.figure_plan import chosen_pairs, repeated_cohorts
 from boldflow.pipeline.params import any_of, job_settings, paths_in
 from boldflow.pipeline.project import examples
@@ -36,7 +37,8 @@ MAIN = STUDIES[MAIN_SCOPE]
 RESULTS = MAIN.folder
 LOGS = f"{RESULTS}logs"
 JOINED = [files.table("estimates") for files in STUDIES.values() if files.joins_estimates]
-WANTED = [f"{RESULTS}report.html", f"{RESULTS}findings.json", *JOINED]
+EXPORTS = [path for files in STUDIES.values() for path in export_paths(files)]
+WANTED = [f"{RESULTS}report.html", f"{RESULTS}findings.json", *JOINED, *EXPORTS]
 ENVIRONMENT = "../../envs/boldflow.yaml"
 
 

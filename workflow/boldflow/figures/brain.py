@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -11,9 +10,9 @@ from boldflow.connectivity.registry import headline_methods
 from boldflow.core.names import STURDY
 from boldflow.figures.drawing import Drawing, Planned, Sources, Spec, Studies
 from boldflow.figures.rows import graded_sources, graded_tests, strongest_arrows
-from boldflow.io.output import read_table
 from boldflow.pipeline.figure_plan import study_facts
 from boldflow.study.config.analysis import MAIN
+from boldflow.study.stages.centres import region_centres
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +25,7 @@ def plan(studies: Studies) -> Planned | None:
     leading = headline_methods(study.methods)
     if not leading or not (study.plan.centres or study.plan.placed_by_images):
         return None
-    sources = graded_sources(study) | {"series": study.each("series") * study.plan.placed_by_images}
+    sources = graded_sources(study) | {"series": study.placing_series}
     return Planned(sources, study_facts(study, methods=leading, centres=study.plan.centres))
 
 
@@ -36,12 +35,7 @@ def table(sources: Sources, spec: Spec) -> pd.DataFrame:
 
 
 def _centres(sources: Sources, spec: Spec) -> dict[str, list[float]]:
-    """Those of the plan; else each region's mean over the subjects' images."""
-    tables = [read_table(path) for folder in sources["series"] for path in sorted(Path(folder).glob("*_regions.tsv"))]
-    if not tables:
-        return spec["centres"]
-    means = pd.concat(tables).groupby("region", sort=False)[["x", "y", "z"]].mean().dropna()
-    return dict(zip(means.index, means.to_numpy().tolist())) | spec["centres"]
+    return region_centres(spec["centres"], sources["series"])
 
 
 def draw(table: pd.DataFrame, spec: Spec) -> Figure:

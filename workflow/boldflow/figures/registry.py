@@ -35,6 +35,8 @@ FIGURES = {
     "classifiers": "classifiers",
     "activation_maps": "activation_maps",
     "seed_maps": "seed_maps",
+    "motion_by_group": "motion",
+    "qcfc": "motion",
 }
 
 

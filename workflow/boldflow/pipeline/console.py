@@ -21,6 +21,8 @@ STAGES = {
     "collect_estimates": "Testing the group",
     "*estimate*": "Estimating",
     "*dcm*": "Fitting models",
+    "check_motion": "Checking motion",
+    "export_*": "Exporting",
     "test_group": "Testing the group",
     "*classif*": "Classifying",
     "permute_labels": "Classifying",

@@ -8,6 +8,7 @@ from boldflow.activation.options import STATISTICS, Contrast
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.contrasts import Weights
 from boldflow.core.names import slug
+from boldflow.group.evidence.motion import LEAST_PEOPLE
 from boldflow.io.output import COMPACT
 from boldflow.io.places import NAMED_MESH
 from boldflow.regions.options import Region
@@ -169,6 +170,20 @@ class StudyFiles:
     @property
     def directed(self) -> list[str]:
         return [method for method in self.methods if METHODS[method].directed]
+
+    @property
+    def undirected(self) -> list[str]:
+        """Without those whose estimates are contrasts."""
+        return [method for method in self.methods if METHODS[method].test == "link"]
+
+    @property
+    def checks_motion(self) -> bool:
+        return self.plan.has_motion and len(self.subjects) >= LEAST_PEOPLE
+
+    @property
+    def placing_series(self) -> list[str]:
+        """The folders that give the regions' centres, where images do."""
+        return self.each("series") * self.plan.placed_by_images
 
     @property
     def checks_arrows(self) -> bool:

@@ -25,10 +25,11 @@ class Family:
     Attributes
     ----------
     method : str
-        A method of the config, or ``dcm``, ``classifier`` or ``claims``.
+        A method of the config, or ``dcm``, ``classifier``, ``motion`` or ``claims``.
     test : str
         ``within``, ``conditions``, ``groups`` or ``model``, as in ``tables/group.tsv``; otherwise ``comparison`` or
-        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, and ``claim`` for ``claims``.
+        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, ``claim`` for ``claims``, and ``difference``,
+        ``qcfc`` or ``distance`` for ``motion``.
     level : str
         ``pair``, ``region``, ``network`` or ``all``, for the group's tests.
     condition : str

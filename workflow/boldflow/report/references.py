@@ -8,6 +8,10 @@ REFERENCES = {
     "Benjamini and Hochberg 1995": (
         "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57, 289–300."
     ),
+    "Ciric et al. 2017": (
+        "Ciric R, Wolf DH, Power JD, et al. (2017). Benchmarking of participant-level confound regression strategies "
+        "for the control of motion artifact in studies of functional connectivity. NeuroImage 154, 174–187."
+    ),
     "Friston et al. 2003": (
         "Friston KJ, Harrison L, Penny W (2003). Dynamic causal modelling. NeuroImage 19, 1273–1302."
     ),

@@ -14,6 +14,7 @@ from boldflow.report.classifier_answer import classifier_findings
 from boldflow.report.dcm_findings import best_model, dcm_findings
 from boldflow.report.findings import Finding
 from boldflow.report.group_findings import group_findings
+from boldflow.report.motion_findings import motion_findings
 from boldflow.report.quality import subject_quality
 from boldflow.study.config.analysis import MAIN, Analysis, Config, analyses
 from boldflow.study.plan import Plan
@@ -44,6 +45,11 @@ class StudyResults:
     def quality(self) -> list[dict[str, Any]]:
         extracted = self.sources["series"] or [None] * self.subjects
         return [subject_quality(*folders, self.plan.missing) for folders in zip(self.sources["cleaned"], extracted)]
+
+    @cached_property
+    def motion_findings(self) -> list[Finding]:
+        """Checks of the data, which never lead the report."""
+        return motion_findings(self.tables, self.analysis.alpha, self.name)
 
     @cached_property
     def best_model(self) -> str:
@@ -79,4 +85,4 @@ class Results:
 
     @property
     def findings(self) -> list[Finding]:
-        return [finding for study in self.studies for finding in study.findings] + self.claims
+        return [finding for study in self.studies for finding in study.findings + study.motion_findings] + self.claims

@@ -20,6 +20,9 @@ TEMPLATES = {
     "seed_map": "seed_maps/sub-{subject}_seed-{seed}_condition-{condition}_method-{method}.nii.gz",
     "group_seed_map": "seed_maps/group_seed-{seed}_condition-{condition}_method-{method}_stat-{statistic}.nii.gz",
     "permutations": "permutations/{features}_from-{first}.tsv",
+    "relmat": "exports/relmat",
+    "brainnet": "exports/brainnet",
+    "tidy": "exports/tidy.tsv",
     "table": "tables/{table}.tsv",
 }
 _USERS_WORDS = {"subject", "model", "contrast", "seed", "condition"}

@@ -11,6 +11,7 @@ from boldflow.study.config.analysis import Analysis
 from boldflow.study.patterns import resolved
 
 Visit = tuple[str, str]  # a subject, and a session or ""
+Rows = dict[Visit, Participant]
 
 
 def table_of(analysis: Analysis) -> Records | None:
@@ -19,16 +20,14 @@ def table_of(analysis: Analysis) -> Records | None:
     assert study
     if isinstance(study.participants, str):
         path = Path(resolved(study.participants))
-    elif study.participants or not study.bids:
-        return None
-    elif not (path := Path(Folder(Path(resolved(study.bids))).participants())).is_file():
+    elif study.participants or not study.bids or not (path := Path(Folder(Path(resolved(study.bids))).participants())).is_file():
         return None
     return read_records(path, study.format, [*ID_COLUMNS, *([analysis.grouping.column] if analysis.grouping else [])])
 
 
 def read_columns(
     analysis: Analysis, table: Records, visits: Collection[Visit], columns: Sequence[str], group: str | None = None
-) -> dict[Visit, Participant]:
+) -> Rows:
     """A visit's row is empty if the table lacks the person. `group` is a column that stays text."""
     assert analysis.study
     missing = analysis.grouping.missing if analysis.grouping else None

@@ -56,6 +56,7 @@ class Plan(BaseModel):
     dcm: DcmPlan | None = None
     left_out: dict[str, list[str]] = {}  # the faults of each subject who was skipped
     attrition: Attrition = Attrition()
+    tidy_columns: dict[str, dict[str, dict[str, float | str | None]]] = {}  # by subject, session and column
     has_motion: bool = False  # some run has framewise displacement
     warnings: list[str] = []
     faults: list[str] = []

@@ -18,6 +18,7 @@ from boldflow.study import patterns
 from boldflow.study.bids import Folder
 from boldflow.study.checks.cleaning import cleaned_apart
 from boldflow.study.checks.contrasts import plan_contrasts
+from boldflow.study.checks.exports import plan_exports
 from boldflow.study.checks.names import match_regions, name_faults, region_networks
 from boldflow.study.checks.scans import ScanFacts, check_scan
 from boldflow.study.checks.seed_maps import check_seed_maps
@@ -104,6 +105,7 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         from boldflow.study.checks.places import place_regions
 
         general.attempt(place_regions, plan, analysis)
+    general.attempt(plan_exports, plan, analysis)
     plan.expected = plan.pairs(general.attempt(_expected_arrows, study) or [])
     plan.faults += name_faults(plan, analysis, study, found)
     if isinstance(analysis, Config) and analysis.seed_maps:

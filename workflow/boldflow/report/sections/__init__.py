@@ -23,6 +23,7 @@ SECTIONS = {
     "papers": "papers",
     "benchmark": "benchmark",
     "exclusions": "exclusions",
+    "motion": "motion",
     "quality": "quality",
     "limits": "limits",
     "methods": "methods",

@@ -4,6 +4,7 @@ from typing import Any
 
 from boldflow.io.output import versions
 from boldflow.report.methods_text import paragraph
+from boldflow.report.motion_findings import motion_sentences
 from boldflow.report.references import references
 from boldflow.report.results import Results
 
@@ -25,4 +26,5 @@ def view(results: Results) -> dict[str, Any] | None:
     for study in results.studies:
         trs = set().union(*(subject["trs"] for subject in study.quality))
         paragraphs.append(paragraph(study.analysis, study.plan, study.subjects, trs, study.findings))
+        paragraphs[-1] = " ".join([paragraphs[-1], *motion_sentences(study.motion_findings)])
     return {"paragraphs": paragraphs, "references": references(" ".join(paragraphs)), "versions": versions()}

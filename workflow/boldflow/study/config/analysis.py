@@ -25,10 +25,14 @@ def _known_method(name: str) -> str:
     return name
 
 
+def _as_list(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
+
+
 MethodName = Annotated[str, AfterValidator(_known_method)]
 Methods = Annotated[
     list[MethodName],
-    BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
+    BeforeValidator(_as_list),
     AfterValidator(lambda names: list(dict.fromkeys(names))),
 ]
 
@@ -121,6 +125,8 @@ class Analysis(BaseOptions):
     """Sign flips behind the group's permutation tests."""
     evidence: Checks = Checks()
     """The checks that say how sturdy each of the group's arrows is."""
+    exports: Annotated[list[Literal["relmat", "brainnet", "tidy"]], BeforeValidator(_as_list)] = []
+    """Also write the estimates as BIDS matrices, for BrainNet Viewer, or as one table for R; see docs/outputs.md."""
     groups: Groups | None = None
     """Compare groups of subjects. On by default where `study.participants` is given."""
     classify: Classify | None = None

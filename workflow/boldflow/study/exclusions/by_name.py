@@ -59,7 +59,10 @@ def dropped(entry: Dropped, by_subject: dict[str, list[Scan]]) -> Iterator[Decis
     if entry.condition or entry.run:
         yield from (of_run(scan, "drop", reason) for scan in scans)
     elif entry.session:
-        yield Exclusion(subject=subject, session=scans[0].session, excluded="session", rule="drop", reason=reason), scans
+        yield (
+            Exclusion(subject=subject, session=scans[0].session, excluded="session", rule="drop", reason=reason),
+            scans,
+        )
     else:
         yield Exclusion(subject=subject, excluded="subject", rule="drop", reason=reason), scans
 
@@ -104,7 +107,9 @@ def _rows(
         assert analysis.grouping
         for name in columns:
             if name != analysis.grouping.column:
-                raise InputError("`study.participants` only lists groups: " + unknown("column", name, [analysis.grouping.column]))
+                raise InputError(
+                    "`study.participants` only lists groups: " + unknown("column", name, [analysis.grouping.column])
+                )
         group_of = {subject_key(label): group for group, labels in groups.items() for label in labels}
         rows = {visit: {columns[0]: group_of.get(subject_key(visit[0]))} for visit in visits}
         place, labels = "study.participants", {columns[0]: list(groups)}

@@ -73,4 +73,7 @@ class Attrition(BaseModel):
             return []
         groups = ", ".join(f"{name or 'no group'} {c.kept} of {c.found}" for name, c in self.by_group().items())
         counts = self.counts()
-        return [*lines, f"kept        {counts.kept} of {counted(counts.found, 'subject')}" + f": {groups}" * bool(groups)]
+        return [
+            *lines,
+            f"kept        {counts.kept} of {counted(counts.found, 'subject')}" + f": {groups}" * bool(groups),
+        ]

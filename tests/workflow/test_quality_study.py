@@ -1,0 +1,51 @@
+"""One synthetic study with a planted motion artefact, exclusions and all exports."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from boldflow import Study
+from browsing import sound_page
+from folders import put
+from support import boldflow, write_config
+
+NAMES, PLACES = [f"area {letter}" for letter in "abcdef"], np.array([0, 8, 20, 45, 80, 130])
+MOTION = {f"{n:02}": 0.05 + 0.03 * n for n in range(1, 9)} | {"09": 0.9}
+GROUPS = {subject: "<b>patient" if int(subject) > 4 else "control" for subject in MOTION}
+
+
+def test_a_study_with_an_artefact(tmp_path, rng, browser):
+    nearness = np.exp(-np.abs(PLACES[:, None] - PLACES) / 20)
+    for subject, moved in MOTION.items():
+        series = rng.multivariate_normal(np.zeros(6), np.eye(6) + 30 * moved**2 * nearness, 400)
+        put(tmp_path / f"data/sub-{subject}_rest.tsv", pd.DataFrame(series, columns=NAMES))
+        put(tmp_path / f"fd/{subject}.tsv", pd.DataFrame({"framewise_displacement": np.full(400, moved)}))
+    put(tmp_path / "people.tsv", pd.DataFrame({"subject": list(GROUPS), "group": list(GROUPS.values()), "age": 30}))
+    study = {"confounds": "fd/{subject}.tsv", "participants": "people.tsv"}
+    study["centres"] = {name: [0, int(y) - 70, 0] for name, y in zip(NAMES, PLACES, strict=True)}
+    asked = {"exclusions": {"max_mean_fd_mm": 0.5}, "exports": ["relmat", "brainnet", "tidy"]}
+    write_config(tmp_path, study, methods=["pearson"], permutations=99, **asked)
+    assert "excluded    subject 09, condition rest: mean framewise displacement of 0.9 mm" in boldflow("run", tmp_path)
+
+    done, exports = Study(tmp_path), tmp_path / "results/exports"
+    excluded = done.table("exclusions")[["subject", "group", "measure", "subject_kept"]]
+    assert excluded.to_numpy().tolist() == [["09", "<b>patient", 0.9, 0]]
+    assert not list(tmp_path.glob("results/**/sub-09*"))
+
+    tidy = pd.read_table(exports / "tidy.tsv", dtype={"subject": str})
+    assert len(tidy) == 8 * 15
+    assert tidy.group.equals(tidy.subject.map(GROUPS))
+    nearest, pair = tidy.query("source == 'area a' and target == 'area b'"), done.table("qcfc").iloc[0]
+    assert (pair.r, pair.p) == pytest.approx(tuple(stats.pearsonr(nearest.value, nearest.subject.map(MOTION))), 1e-5)
+    assert pair.distance == 8
+    matrix = pd.read_table(next(exports.glob("relmat/sub-01/func/*.tsv")), index_col=0)
+    edges = np.loadtxt(next(exports.glob("brainnet/sub-01/*.edge")))
+    assert matrix.iloc[0, 1] == edges[1, 0] == nearest.value.iloc[0]
+    held = {one.family.test: one.effect for one in done.findings() if one.family.method == "motion" and one.holds}
+    assert held["difference"] == pytest.approx(0.12)
+    assert held["distance"] < 0 < held["qcfc"]
+
+    text = sound_page(browser, tmp_path / "results/report.html").inner_text("body")
+    for expected in ("The groups differ in head motion.", "<b>patient: 1 of 5 [mean motion 1]", "Ciric R, Wolf DH"):
+        assert expected in text

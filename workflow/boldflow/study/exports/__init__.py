@@ -1,0 +1,1 @@
+"""A study's estimates in the formats of other tools."""
