@@ -57,5 +57,5 @@ def test_groups_are_compared_with_the_reference(rng):
     tested, lone = compare_motion(motion, ["a", "lone", "control"], 0.05).itertuples()
     assert tested.p == pytest.approx(stats.ttest_ind(moved[:8], moved[9:21], equal_var=False).pvalue)
     assert (tested.groups, tested.n) == ("a - control", 20)
-    assert 0 < tested.low < 0.1 < tested.high
+    assert 0 < tested.low < moved[:8].mean() - moved[9:21].mean() == pytest.approx((tested.low + tested.high) / 2)
     assert np.isnan(lone.p)

@@ -20,8 +20,12 @@ def table_of(analysis: Analysis) -> Records | None:
     assert study
     if isinstance(study.participants, str):
         path = Path(resolved(study.participants))
-    elif study.participants or not study.bids or not (path := Path(Folder(Path(resolved(study.bids))).participants())).is_file():
+    elif study.participants or not study.bids:
         return None
+    else:
+        path = Folder(Path(resolved(study.bids))).participants()
+        if not path.is_file():
+            return None
     return read_records(path, study.format, [*ID_COLUMNS, *([analysis.grouping.column] if analysis.grouping else [])])
 
 
@@ -31,7 +35,8 @@ def read_columns(
     """A visit's row is empty if the table lacks the person. `group` is a column that stays text."""
     assert analysis.study
     missing = analysis.grouping.missing if analysis.grouping else None
-    subjects, found = {subject for subject, _ in visits}, {}
+    subjects = {subject for subject, _ in visits}
+    found: Rows = {}
     for session in dict.fromkeys(session for _, session in visits):
         sessions = [session] if session else []
         rows = read_participants(

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def poor_runs(rules: Exclusions, analysis: Analysis, runs: Runs) -> Iterator[Dec
     """A run that breaks several rules gets a row for each."""
     regions = len({region_key(name) for _, facts in runs for name in facts.regions})
     for scan, facts in runs:
-        measured = {"max_censored": facts.censored_share}
+        measured: dict[str, SupportsFloat] = {"max_censored": facts.censored_share}
         if facts.displacement is not None:
             measured |= {"max_mean_fd_mm": np.nanmean(facts.displacement), "max_fd_mm": np.nanmax(facts.displacement)}
         if rules.min_coverage:

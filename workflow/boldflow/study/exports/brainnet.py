@@ -36,7 +36,7 @@ def write_brainnet(
     for name, family, values in _group_edges(group, regions, alpha):
         _write_edges(values, folder / name)
         index.append({"file": name} | family)
-    table = pd.DataFrame(index, columns=["file", "subject", *FAMILY]).fillna("")
+    table = pd.DataFrame(index, columns=["file", "subject", *FAMILY], dtype=object)
     write_table(table, folder / "edges.tsv", {"alpha": alpha}, synthetic=stored.synthetic)
 
 
