@@ -16,7 +16,7 @@ snakemake: Any
 
 with job(snakemake) as settings:
     output, used = snakemake.output, {name: settings[name] for name in ("alpha", "seed")} | {"shuffles": SHUFFLES}
-    motion = motion_table(settings["cleaned"], settings["groups"], settings["by_session"])
+    motion = motion_table(settings["cleaned"], settings["groups"])
     write_table(motion, output.motion, {})
     write_table(compare_motion(motion, settings["levels"], settings["alpha"]), output.groups, used)
     centres = region_centres(settings["centres"], snakemake.input.series)

@@ -84,7 +84,8 @@ def test_a_table_by_session_and_groups_in_the_config(study):
     rows = [f"0{n}\t{s}\t{'ab'[n % 2]}\t{'no' if (n, s) == (3, 2) else 'yes'}\n" for n in range(1, 8) for s in (1, 2)]
     put(study / "people.tsv", "participant_id\tsession\tgroup\tawake\n" + "".join(rows))
     assert left(planned({"keep_if": "awake == yes"})) == [("03", "2", "", "keep_if", None)]
-    plan = planned({"keep_if": "group != c"}, {"participants": {"a": [1, 2, 3], "b": [4, 5, 6], "c": [7]}})
+    groups = {"a": [1, 2, 3], "b": [4, 5, 6], "c": put(study / "c.txt", "subject\n07\n")}
+    plan = planned({"keep_if": "group != c"}, {"participants": groups})
     assert [(row.subject, row.group) for row in plan.attrition.rows] == [("07", "c")]
 
 

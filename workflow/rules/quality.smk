@@ -46,7 +46,6 @@ rule check_motion:
             code=code_hash("check_motion"),
             cleaned=lambda w: dict(zip(study(w).subjects.values(), study(w).each("cleaned"))),
             files=lambda w: study(w).estimates_by_subject(study(w).undirected),
-            by_session=lambda w: study(w).data.sessions == "visits",
             regions=lambda w: study(w).plan.regions,
             centres=lambda w: study(w).plan.centres,
             conditions=lambda w: study(w).plan.conditions,

@@ -86,7 +86,7 @@ def _distribution(axes: Axes, pairs: pd.DataFrame) -> None:
     expected = len(pairs) * np.diff(beta.cdf((edges + 1) / 2, shape, shape))
     axes.plot((edges[1:] + edges[:-1]) / 2, expected, color=style.INK, linestyle="--", linewidth=1)
     axes.axvline(0, color=style.GREY, linewidth=0.7)
-    axes.set(xlabel=QCFC_AXIS, ylabel="pairs", xlim=(-1, 1))
+    axes.set(xlabel=QCFC_AXIS, ylabel="pairs", xlim=(-1, 1), xticks=[-1, -0.5, 0, 0.5, 1])
     axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
 
 

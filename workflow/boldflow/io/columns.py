@@ -2,7 +2,14 @@
 
 TEXTS = {
     "subject": "The subject's label.",
-    "condition": "The condition; 'a - b' for a paired difference.",
+    "session": "The visit.",
+    "condition": "The condition; 'a - b' for a paired difference; or a contrast's name.",
+    "hypothesis": "The hypothesis's name in the config.",
+    "family": "The hypotheses that are corrected together.",
+    "level": "What is tested: a pair, region, network, cluster, all pairs, or a prediction.",
+    "side": "both, or the side of a one-sided test.",
+    "correction": "fdr, the false discovery rate; or fwe, the family-wise error by Holm's method.",
+    "members": "The cluster's pairs, the clearest first.",
     "source": "The region whose influence is measured.",
     "target": "The region that it may influence.",
     "method": "The estimator.",
@@ -17,7 +24,7 @@ TEXTS = {
     "published": "The published value.",
     "measured": "The value found here.",
     "data": "What it was measured on.",
-    "outcome": "holds or fails, by its rule; or untestable, where these data cannot bear on the claim.",
+    "outcome": "holds; fails, or for a hypothesis not shown; or untestable, where these data cannot bear on it.",
     "rule": "The rule that decides the outcome, or the exclusion.",
     "excluded": "What the rule takes: a run, a session or a subject.",
     "reason": "Why it was excluded.",
@@ -43,11 +50,14 @@ TEXTS = {
     "region": "The region.",
     "grade": "sturdy, or the first check that the arrow failed: motion, repetition, vessels or power.",
     "failed": "All checks that the arrow failed.",
-    "session": "The session's label.",
     "half": "The subject's odd runs, or their even runs.",
 }
 _OF_METHOD = "the method's; see `units`"
 NUMBERS = {
+    "p_corrected": ("p after the correction within its family.", "probability"),
+    "cluster": ("The cluster's number, from the heaviest.", "count"),
+    "pairs": ("Pairs in the cluster; in QC-FC, those that could be tested.", "count"),
+    "threshold_p": ("The two-sided p below which a pair could join a cluster.", "probability"),
     "value": ("Strength from source to target; for gppi and beta_series, the contrast.", _OF_METHOD),
     "net": (
         "Above 0 where the source looks like the driver.",
@@ -169,7 +179,6 @@ NUMBERS = {
     "reference_fd": ("The same in the reference group.", "mm"),
     "r": ("Pearson's correlation. In QC-FC, of the pair's estimates with `mean_fd`, over people.", "−1 to 1"),
     "distance": ("The distance between the regions' centres.", "mm"),
-    "pairs": ("Pairs that could be tested.", "count"),
     "median_abs_r": ("The median size of the pairs' correlations with motion.", "0 to 1"),
     "chance_abs_r": ("Its mean when motion is shuffled over people.", "0 to 1"),
     "p_median": ("Its p-value against those shuffles.", ""),

@@ -23,7 +23,7 @@ STAGES = {
     "*dcm*": "Fitting models",
     "check_motion": "Checking motion",
     "export_*": "Exporting",
-    "test_group": "Testing the group",
+    "test_*": "Testing the group",
     "*classif*": "Classifying",
     "permute_labels": "Classifying",
     "draw_figure": "Drawing figures",

@@ -48,7 +48,7 @@ def _part(study: StudyResults) -> dict[str, Any]:
     groups, total = attrition.by_group(), attrition.counts()
     columns = [*groups.values(), total]
     lines = [("Subjects found", [counts.found for counts in columns])]
-    lines += [(f"Left: {RULES[rule][1]}", [c.lost[rule] for c in columns]) for rule in RULES if total.lost[rule]]
+    lines += [(f"Excluded: {RULES[rule][1]}", [c.lost[rule] for c in columns]) for rule in RULES if total.lost[rule]]
     lines.append(("Subjects analysed", [counts.kept for counts in columns]))
     lines += [("Sessions that they lost", [counts.sessions for counts in columns])] * bool(total.sessions)
     lines += [("Single runs that they lost", [counts.runs for counts in columns])] * bool(total.runs)

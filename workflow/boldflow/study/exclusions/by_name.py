@@ -11,7 +11,7 @@ from boldflow.io.records import Records
 from boldflow.study.config.analysis import Analysis
 from boldflow.study.config.exclusions import Dropped
 from boldflow.study.exclusions.record import Exclusion
-from boldflow.study.participant_columns import read_columns, table_of
+from boldflow.study.participant_columns import listed_groups, read_columns, table_of
 from boldflow.study.scan import Scan
 
 Decision = tuple[Exclusion, list[Scan]]  # with the runs that it takes
@@ -110,7 +110,7 @@ def _rows(
                 raise InputError(
                     "`study.participants` only lists groups: " + unknown("column", name, [analysis.grouping.column])
                 )
-        group_of = {subject_key(label): group for group, labels in groups.items() for label in labels}
+        group_of = listed_groups(analysis.study, by_subject)
         rows = {visit: {columns[0]: group_of.get(subject_key(visit[0]))} for visit in visits}
         place, labels = "study.participants", {columns[0]: list(groups)}
     elif table := table_of(analysis):

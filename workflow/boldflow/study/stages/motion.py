@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from boldflow.group.qcfc import qcfc
+from boldflow.group.variables import in_order_of_time
 from boldflow.io.output import read_table
 from boldflow.study.cleaned import read_index
 from boldflow.study.stages.stored_estimates import COLUMNS, gathered
@@ -17,10 +18,10 @@ PLACE_COLUMNS = ["method", "condition", "session"]
 PAIR_COLUMNS = [*PLACE_COLUMNS, "source", "target", "n", "r", "p", "q", "distance"]
 
 
-def motion_table(cleaned: Mapping[str, str], groups: Mapping[str, str], by_session: bool) -> pd.DataFrame:
-    """A row for each person and condition, with the mean over the runs that were used. A part has its run's motion."""
+def motion_table(cleaned: Mapping[str, str], groups: Mapping[str, str]) -> pd.DataFrame:
+    """A row for each person, visit and condition, with the mean over the runs used. A part has its run's motion."""
     rows = [
-        (subject, (run["session"] or "") * by_session, condition, groups.get(subject, ""), quality["mean_displacement"])
+        (subject, run["visit"] or "", condition, groups.get(subject, ""), quality["mean_displacement"])
         for subject, folder in cleaned.items()
         for run in read_index(Path(folder))["scans"]
         if (quality := run["quality"])["used"]
@@ -28,7 +29,9 @@ def motion_table(cleaned: Mapping[str, str], groups: Mapping[str, str], by_sessi
     ]
     keys = ["subject", "session", "condition", "group"]
     runs = pd.DataFrame(rows, columns=[*keys, "mean_fd"]).astype({"mean_fd": float})
-    return runs.groupby(keys, sort=False).mean_fd.agg(runs="count", mean_fd="mean").reset_index()
+    table = runs.groupby(keys, sort=False).mean_fd.agg(runs="count", mean_fd="mean").reset_index()
+    order = in_order_of_time(set(table.session))
+    return table.sort_values("session", key=lambda sessions: sessions.map(order.index), kind="stable")
 
 
 def relate_to_motion(
@@ -36,7 +39,7 @@ def relate_to_motion(
 ) -> Iterator[tuple[pd.DataFrame, dict[str, object]]]:
     """The pairs and the summary of each method, session and condition. A person counts once in each."""
     for method, files in settings["files"].items():
-        for session, people in motion.dropna(subset="mean_fd").groupby("session"):
+        for session, people in motion.dropna(subset="mean_fd").groupby("session", sort=False):
             conditions = [name for name in settings["conditions"] if name in set(people.condition)]
             tables = ((subject, _rows(files[subject], str(session))) for subject in people.subject.unique())
             with gathered(method, tables, settings["pairs"][method], settings["regions"], conditions, scratch) as found:
