@@ -6,7 +6,7 @@ import pytest
 
 from boldflow.report.exclusion_text import exclusion_sentences
 from boldflow.study.config.exclusions import Exclusions
-from folders import SHAPE, fmriprep, put, xcp_d
+from folders import SHAPE, fmriprep, put, put_cifti, put_gifti, xcp_d
 from support import plan_of
 
 STUDY = {
@@ -127,3 +127,14 @@ def test_volumes_that_a_tool_removed_are_not_kept(tmp_path, rng):
     assert f"{2 * (~flags).sum() * 1.5 / 60:g} minutes kept" in fault
     (fault,) = plan_of(study=study, exclusions={"min_coverage": 0.8}).faults
     assert "75.0% of regions covered" in fault
+
+
+def test_coverage_of_surfaces(tmp_path, rng):
+    labels = np.repeat(np.int32([1, 2]), 10)
+    atlas = put_gifti(tmp_path / "atlas.L.label.gii", [labels], {1: "a", 2: "b"})
+    for subject, blank in (("1", 0), ("2", 2)):
+        values = rng.normal(100, 1, (60, 20)) * (labels != blank)
+        put_cifti(tmp_path / f"sub-{subject}.dtseries.nii", values, values, labels > 0)
+    study = {"images": str(tmp_path / "sub-{subject}.dtseries.nii")}
+    plan = plan_of(study=study, regions=[{"atlas": atlas}], exclusions={"min_coverage": 1})
+    assert left(plan) == [("2", "", "", "min_coverage", 0.5)]

@@ -112,7 +112,7 @@ MOTION_BY_GROUP = Drawing(
     draw=draw_motion,
 )
 QCFC = Drawing(
-    title="Connectivity and head motion (QC-FC)",
+    title="QC-FC: connectivity and head motion",
     caption="Each pair's correlation over people with mean framewise displacement (FD); the dashed curve is what chance"
     " gives. Where the regions' centres are known, the same is drawn against distance, with a line through the means."
     f" At most {MOST_ROWS} methods or conditions are shown.",

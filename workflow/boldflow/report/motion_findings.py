@@ -78,7 +78,10 @@ def motion_statements(findings: list[Finding], only_held: bool = False) -> list[
             said.append(Statement(held_lead, f"{' '.join(map(_figures, held[:MOST_NAMED]))} {advice}"))
         elif members and not only_held:
             said.append(
-                Statement(other_lead, "This is the clearest test. " * (len(members) > 1) + _figures(members[0]))
+                Statement(
+                    other_lead,
+                    f"Of {len(members)} tests, this one came closest. " * (len(members) > 1) + _figures(members[0]),
+                )
             )
     return said
 
