@@ -68,12 +68,12 @@ def test_brainnet(stored, tmp_path):
     nodes = np.loadtxt(tmp_path / "regions.node", dtype=str, comments="#")
     assert nodes[:, :3].astype(float).tolist() == list(centres.values())
     assert nodes[:, 5].tolist() == ["left_V1x2", "left_V1", "e"]
-    edges = np.loadtxt(tmp_path / "sub-a1/sub-a1_ses-01_task-eyesopen_stat-grangerNet.edge")
+    edges = np.loadtxt(tmp_path / "sub-a1/sub-a1_ses-01_task-eyesopen_stat-grangerNet.edge").T
     assert edges[0, 1] == pytest.approx(row(stored[1]["a1", "granger"].query("session == '01'"), *REGIONS[:2]).net)
     assert edges[1, 0] == edges[0, 0] == 0 < edges[0, 1]
     stem = tmp_path / "group/method-granger_test-groups_condition-eyesopen_groups-aMinusb"
-    assert np.loadtxt(f"{stem}_desc-significant.edge").tolist() == [[0, 0.5, 0], [0, 0, 0], [0, 0, 0]]
-    assert np.loadtxt(f"{stem}_desc-effect.edge")[2, 0] == 0.1
+    assert np.loadtxt(f"{stem}_desc-significant.edge").T.tolist() == [[0, 0.5, 0], [0, 0, 0], [0, 0, 0]]
+    assert np.loadtxt(f"{stem}_desc-effect.edge")[0, 2] == 0.1
     write_brainnet(stored[0], dict(list(centres.items())[1:]), group, 0.05, tmp_path / "fewer")
     assert np.loadtxt(next(tmp_path.glob("fewer/sub-a1/*.edge"))).shape == (2, 2)
 

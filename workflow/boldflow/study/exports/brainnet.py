@@ -69,5 +69,6 @@ def _group_edges(group: pd.DataFrame, regions: list[str], alpha: float) -> Itera
 
 
 def _write_edges(values: Array, path: Path) -> None:
+    """From [source, target]. Since March 2017, the viewer's `DrawLine` puts the arrowhead at the row's node."""
     with atomic(path) as partial:
-        np.savetxt(partial, np.where(np.isfinite(values), values, 0), fmt="%.9g", delimiter="\t")
+        np.savetxt(partial, np.where(np.isfinite(values), values, 0).T, fmt="%.9g", delimiter="\t")

@@ -44,7 +44,6 @@ def _sidecar(matrix: Matrix) -> dict[str, object]:
         "Weighted": True,
         "Directed": method.directed or method.two_orders,
         "ValidDiagonal": False,
-        "StorageFormat": "Full",
         "Software": f"boldflow {versions()['boldflow']}",
         "Subject": matrix.subject,
         **({"Session": matrix.session} if matrix.session else {}),
