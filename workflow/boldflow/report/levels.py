@@ -6,7 +6,7 @@ import pandas as pd
 
 from boldflow.connectivity.registry import METHODS
 from boldflow.group.design import ANY
-from boldflow.report.pair_rows import distinct, in_order
+from boldflow.report.pair_rows import distinct, in_order, without_relative
 from boldflow.report.results import StudyResults
 from boldflow.report.wording import detectable_in_words, number, plain
 
@@ -17,7 +17,9 @@ def questions(rows: pd.DataFrame) -> pd.Series:
     """What each row asks, in a few words."""
     between = rows.groups.replace(ANY, "any group") + rows.term
     several = rows.condition.nunique() > 1
-    return (between + (", in " + rows.condition if several else "")).where(between != "", rows.condition)
+    namesake = (rows.test == "conditions") & rows.condition.isin(rows.condition[rows.test == "within"])
+    alone = rows.condition.mask(namesake, "the contrast " + rows.condition)
+    return (between + (", in " + rows.condition if several else "")).where(between != "", alone)
 
 
 def level_views(study: StudyResults) -> dict[str, dict[str, Any] | None]:
@@ -30,6 +32,7 @@ def level_views(study: StudyResults) -> dict[str, dict[str, Any] | None]:
 
 def _view(table: pd.DataFrame, level: str, methods: list[str], alpha: float) -> dict[str, Any] | None:
     """A cell for each family, by question and method, and the clearest findings. None if nothing was tested."""
+    table = without_relative(table)
     # Above the pairs, the mean strength in one condition is never zero, and says nothing.
     strength = (table.test == "within") & ~table.method.isin([name for name in methods if METHODS[name].directed])
     rows = distinct(table[table.method.isin(methods) & table.p.notna() & ~(strength & (level != "pair"))], level)

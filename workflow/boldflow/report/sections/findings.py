@@ -4,6 +4,7 @@ from typing import Any
 
 from boldflow.report.answer import answer, group_answer, whole_brain_answer
 from boldflow.report.classifier_answer import classifier_answer
+from boldflow.report.contrast_answer import contrast_answer
 from boldflow.report.dcm_answer import dcm_answer, fit_statements, prediction_statements
 from boldflow.report.motion_findings import motion_statements
 from boldflow.report.results import Results
@@ -18,7 +19,6 @@ TEMPLATE = """
 methods recover it, and says nothing about brains.</p>{% endif %}
 {{ left_out_notices() }}
 {{ statements(said) }}
-{{ statements(cautions) }}
 """
 
 
@@ -30,6 +30,8 @@ def view(results: Results) -> dict[str, Any] | None:
         predictions, fits = (main.tables[name] for name in ("dcm_predictions", "dcm_fits"))
         said += prediction_statements(predictions[predictions.model == main.best_model])
         said += fit_statements(fits[fits.model == main.best_model])
-    said += whole_brain_answer(findings, len(main.plan.conditions) > 1) + answer(findings, main.leading, main.plan)
-    cautions = motion_statements(main.motion_findings, only_held=True)
-    return {"said": said + group_answer(findings) + classifier_answer(findings), "cautions": cautions}
+    said += contrast_answer(findings) + whole_brain_answer(findings, len(main.plan.conditions) > 1)
+    said += answer(findings, main.leading, main.plan, main.asks_direction)
+    said += group_answer(findings) + classifier_answer(findings)
+    said += motion_statements(main.motion_findings, only_held=True)
+    return {"said": said} if said or main.synthetic or main.plan.left_out or results.config.about else None

@@ -25,6 +25,9 @@ def view(results: Results) -> dict[str, Any] | None:
     paragraphs = []
     for study in results.studies:
         trs = set().union(*(subject["trs"] for subject in study.quality))
-        paragraphs.append(paragraph(study.analysis, study.plan, study.subjects, trs, study.findings))
+        mapped = study is results.main and "activation" in results.tables
+        paragraphs.append(
+            paragraph(study.analysis, study.plan, study.subjects, trs, study.findings, study.removals, mapped)
+        )
         paragraphs[-1] = " ".join([paragraphs[-1], *motion_sentences(study.motion_findings)])
     return {"paragraphs": paragraphs, "references": references(" ".join(paragraphs)), "versions": versions()}
