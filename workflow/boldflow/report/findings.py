@@ -25,11 +25,12 @@ class Family:
     Attributes
     ----------
     method : str
-        A method of the config, or ``dcm``, ``classifier`` or ``claims``.
+        A method of the config, or ``dcm``, ``classifier``, ``motion`` or ``claims``.
     test : str
         ``within``, ``conditions``, ``groups`` or ``model``, as in ``tables/group.tsv``; otherwise ``comparison`` or
-        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, and ``claim`` for ``claims``. ``subject`` is one
-        subject's test of a contrast, where there are too few for a group test.
+        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, ``claim`` for ``claims``, and ``difference``,
+        ``qcfc`` or ``distance`` for ``motion``. ``subject`` is one subject's test of a contrast, where there are too
+        few for a group test.
     level : str
         ``pair``, ``region``, ``network`` or ``all``, for the group's tests.
     condition : str

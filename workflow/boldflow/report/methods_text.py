@@ -10,6 +10,7 @@ from boldflow.decoding.cross_validation import FOLDS, LEAVE_ONE_OUT_UP_TO
 from boldflow.regions.atlases import CREDITS
 from boldflow.regions.options import Region
 from boldflow.report.classifier_answer import CLASSIFIER
+from boldflow.report.exclusion_text import exclusion_sentences
 from boldflow.report.findings import Finding
 from boldflow.report.group_findings import BETWEEN_PEOPLE, select
 from boldflow.report.questions import asks_direction, contrasts_by_method
@@ -42,6 +43,7 @@ def paragraph(
         + " were analysed." * bool(study.synthetic)
         + "." * (not study.synthetic)
     ]
+    sentences += exclusion_sentences(analysis.exclusions, plan.attrition)
     if plan.denoised_by:
         gaps = ", and the volumes that it had censored were treated as gaps" * (plan.denoised_by == "XCP-D")
         sentences.append(f"Region series had been extracted and denoised by {plan.denoised_by}{gaps}.")

@@ -18,6 +18,7 @@ from boldflow.simulate.options import Scenario
 from boldflow.study.config.cleaning import CleaningOptions
 from boldflow.study.config.data import StudyOptions
 from boldflow.study.config.dcm import Dcm
+from boldflow.study.config.exclusions import Exclusions
 
 
 def _known_method(name: str) -> str:
@@ -25,10 +26,14 @@ def _known_method(name: str) -> str:
     return name
 
 
+def _as_list(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
+
+
 MethodName = Annotated[str, AfterValidator(_known_method)]
 Methods = Annotated[
     list[MethodName],
-    BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
+    BeforeValidator(_as_list),
     AfterValidator(lambda names: list(dict.fromkeys(names))),
 ]
 
@@ -110,6 +115,8 @@ class Analysis(BaseOptions):
     """The data."""
     cleaning: CleaningOptions = CleaningOptions()
     """What is done to the series before any method sees them."""
+    exclusions: Exclusions = Exclusions()
+    """Rules by which runs, sessions and subjects leave the study; see docs/quality.md."""
     methods: Methods = Field(["di"], min_length=1, description=f"Any of {', '.join(f'`{m}`' for m in METHODS)}.")
     options: dict[MethodName, dict[str, Any]] = {}
     """Each method's options, listed below. `regions: [...]` keeps a method to the pairs among those regions."""
@@ -119,6 +126,8 @@ class Analysis(BaseOptions):
     """Sign flips behind the group's permutation tests."""
     evidence: Checks = Checks()
     """The checks that say how sturdy each of the group's arrows is."""
+    exports: Annotated[list[Literal["relmat", "brainnet", "tidy"]], BeforeValidator(_as_list)] = []
+    """Also write the estimates as BIDS matrices, for BrainNet Viewer, or as one table for R; see docs/outputs.md."""
     groups: Groups | None = None
     """Compare groups of subjects. On by default where `study.participants` is given."""
     clusters: ClusterOptions | None = None
