@@ -111,6 +111,7 @@ def shuffled() -> None:
         means = z.groupby(plan.networks).mean().T.groupby(plan.networks).mean().to_numpy()[np.triu_indices(8)]
         tables.append(estimates_table(means[None], "fisher_z").assign(subject=scan.subject, session=scan.visit))
     estimates, people, rng = pd.concat(tables), plan.participants.table(), np.random.default_rng(0)
+    estimates = estimates[estimates.subject.isin(people.participant_id)]
     orders = [people.arm, *(rng.permutation(people.arm) for _ in range(400))]
     tested = (
         boldflow.group_test(estimates, people.assign(arm=arms), "arm * session", permutations=0) for arms in orders

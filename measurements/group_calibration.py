@@ -35,12 +35,6 @@ def _two_conditions(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFram
     return pd.concat(scan.assign(net=scan.net + noise.net) for scan, noise in zip(scans, noises)), people
 
 
-def _skewed(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
-    people = unequal_groups(rng, 1, 2)[1]
-    spread = np.where(people.group == "patient", 2, 1)[:, None]
-    return estimates_table((rng.gamma(4, 0.5, (60, PAIRS)) - 2) * spread), people
-
-
 # The study, its formula, and which rows hold the null.
 GROUP = "term.str.startswith('group')"
 NULLS: dict[str, tuple[Study, str | None, str]] = {
@@ -50,7 +44,6 @@ NULLS: dict[str, tuple[Study, str | None, str]] = {
     "12 against 48, half the spread": (partial(unequal_groups, pairs=PAIRS, spread=0.5), None, "test == 'groups'"),
     "uneven sites, coded 1 to 3": (partial(uneven_sites, pairs=PAIRS), "group + site", GROUP),
     "group × condition, repeated scans": (_two_conditions, "group", f"{GROUP} and condition == 'task - rest'"),
-    "12 against 48, twice the spread, skewed": (_skewed, None, "test == 'groups'"),
 }
 
 

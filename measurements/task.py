@@ -68,6 +68,11 @@ def nulls() -> None:
                 )
 
 
+def late_events() -> None:
+    """The worst cell of `nulls`, with its first 60 cohorts and more."""
+    print(f"gppi, events, 2 s late, 200 cohorts: {sum(cohorts(Recipe('events', late_s=2), 'gppi', 200)[:2]):.1%}")
+
+
 def planted() -> None:
     print("| design | method | change | found, with the right sign | with the wrong sign |")
     for design, change in zip(METHODS, (0.3, 1.0)):
@@ -161,6 +166,6 @@ def _fastest(work: Callable[[], Array], turns: int = 2) -> tuple[float, Array]:
 
 
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (spm, nulls, planted, limits, halves, speed)}
+    PARTS = {part.__name__: part for part in (spm, nulls, late_events, planted, limits, halves, speed)}
     for chosen in sys.argv[1:] or PARTS:
         PARTS[chosen]()

@@ -1,8 +1,8 @@
 """A t-test's far tail where the values are skewed.
 
 In a small group with a wide and skewed spread, a sample that misses the long tail has both an extreme mean and a small
-error. Studentising does not cure that. A transformation after Hall (1992) does, but needs the skew, which those very samples
-hide. So it is estimated from many measures together.
+error. Studentising does not cure that. A transformation after Hall (1992) does, but needs the skew, which those
+very samples hide. So it is estimated from many measures together.
 """
 
 import numpy as np

@@ -4,12 +4,12 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from boldflow.core.names import subject_key
-from boldflow.io.participants import ID_COLUMNS, Participant, listed_subjects, read_participants
+from boldflow.io.participants import ID_COLUMNS, Participant, read_participants
 from boldflow.io.records import Records, read_records
 from boldflow.study.bids import Folder
 from boldflow.study.config.analysis import Analysis
 from boldflow.study.config.data import StudyOptions
-from boldflow.study.participants import TABLE_ENDINGS
+from boldflow.study.participants import group_members
 from boldflow.study.patterns import resolved
 
 Visit = tuple[str, str]  # a subject, and a session or ""
@@ -59,12 +59,11 @@ def read_columns(
 def listed_groups(study: StudyOptions, subjects: Collection[str]) -> dict[str, str]:
     """By the subject's key, where the config lists each group's subjects, or names tables that do."""
     assert isinstance(study.participants, dict)
-    found: dict[str, str] = {}
-    for group, entry in ((group, entry) for group, entries in study.participants.items() for entry in entries):
-        is_table = entry not in subjects and ("/" in entry or entry.lower().endswith(TABLE_ENDINGS))
-        labels = listed_subjects(Path(resolved(entry)), study.format, subjects) if is_table else [entry]
-        found |= dict.fromkeys(map(subject_key, labels), group)
-    return found
+    return {
+        subject_key(label): group
+        for group, entries in study.participants.items()
+        for label in group_members(entries, subjects, study.format)
+    }
 
 
 def groups_of(analysis: Analysis, visits: Collection[Visit]) -> dict[Visit, str]:

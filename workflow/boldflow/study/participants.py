@@ -1,6 +1,6 @@
 """Match the participants table to a study's subjects, and check that the group's models can be estimated."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -96,7 +96,7 @@ def listed_participants(
     subjects, form = list(scans), analysis.study.format
     group_of: dict[str, str] = {}
     for group, label in (
-        (group, label) for group, entries in groups.items() for label in _labels(entries, subjects, form)
+        (group, label) for group, entries in groups.items() for label in group_members(entries, subjects, form)
     ):
         if group_of.setdefault(subject_key(label), group) != group:
             raise InputError(f"study.participants: {label} is in both {group_of[subject_key(label)]} and {group}")
@@ -107,7 +107,7 @@ def listed_participants(
     return usable_participants("study.participants", people, analysis, scans)
 
 
-def _labels(entries: list[str], subjects: list[str], form: TableFormat) -> Iterator[str]:
+def group_members(entries: list[str], subjects: Collection[str], form: TableFormat) -> Iterator[str]:
     for entry in entries:
         if entry not in subjects and ("/" in entry or entry.lower().endswith(TABLE_ENDINGS)):
             yield from listed_subjects(Path(resolved(entry)), form, subjects)
