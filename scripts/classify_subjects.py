@@ -17,6 +17,6 @@ with job(snakemake) as settings:
     none = pd.DataFrame(columns=["features", "classifier", "balanced_accuracy"])
     null = pd.concat([read_table(path) for path in snakemake.input.permutations] or [none])
     for table, path in zip(
-        classifier_tables(sets, groups, null, settings["seed"], settings["leaves"]), snakemake.output
+        classifier_tables(sets, groups, null, settings["seed"], settings["leaves"], {}), snakemake.output
     ):
         write_table(table, path, settings)

@@ -7,6 +7,7 @@ import pandas as pd
 from boldflow.decoding.classifiers import CLASSIFIERS
 from boldflow.decoding.cross_validation import permuted_scores
 from boldflow.decoding.tables import is_mixed
+from boldflow.decoding.validation import Validation
 from boldflow.io.output import write_table
 from boldflow.pipeline.jobs import job
 from boldflow.study.stages.classification import feature_matrix
@@ -27,6 +28,7 @@ with job(snakemake) as settings:
             is_mixed(features),
             settings["draws"],
             settings["leaves"],
+            Validation.checked(len(features)),
         )
         rows += [(name, classifier, draw, score) for draw, score in zip(settings["draws"], scores)]
     table = pd.DataFrame(rows, columns=["features", "classifier", "draw", "balanced_accuracy"])

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from boldflow.dcm.state_space import to_continuous, to_discrete
     from boldflow.decoding.classifiers import LDABoost, LDANaiveBayes, RegularizedLDABoost, RidgeBaseline
     from boldflow.decoding.cross_validation import Classification, classify
+    from boldflow.decoding.prediction import Prediction, predict
     from boldflow.group.design import design_matrix
     from boldflow.group.evidence.from_series import check_evidence
     from boldflow.group.evidence.grading import Evidence
@@ -40,6 +41,7 @@ __all__ = [
     "InputWarning",
     "LDABoost",
     "LDANaiveBayes",
+    "Prediction",
     "RegularizedLDABoost",
     "RidgeBaseline",
     "Run",
@@ -54,6 +56,7 @@ __all__ = [
     "extract_regions",
     "group_test",
     "plotting",
+    "predict",
     "read_confounds",
     "read_estimates",
     "read_events",
@@ -71,6 +74,7 @@ _HOMES = {
     **dict.fromkeys(["Finding", "Family"], "report.findings"),
     "Evidence": "group.evidence.grading",
     **dict.fromkeys(["classify", "Classification"], "decoding.cross_validation"),
+    **dict.fromkeys(["predict", "Prediction"], "decoding.prediction"),
     **dict.fromkeys(["read_run", "read_events", "read_confounds", "extract_regions"], "study.readers"),
     "group_test": "group.table",
     "check_evidence": "group.evidence.from_series",

@@ -1,1 +1,1 @@
-"""Classifiers that predict a subject's group."""
+"""Predicting a subject's group or score from features, by cross-validation."""

@@ -13,8 +13,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from boldflow.core.arrays import Array
 from boldflow.decoding import discriminant
 from boldflow.decoding.boosting import boost
+from boldflow.decoding.ridge import PENALTIES
 
-RIDGE_PENALTIES = np.logspace(-2, 2, 9)  # for each feature
 LEAST_SPREAD = 1e-3  # within classes, as a share of the whole SD
 
 
@@ -183,7 +183,7 @@ class RidgeBaseline(_Classifier):
 
     def _fit(self, features: Array, codes: Array) -> None:
         self.scaler_ = StandardScaler().fit(features)
-        penalties = features.shape[1] * RIDGE_PENALTIES
+        penalties = features.shape[1] * PENALTIES
         self.ridge_ = RidgeClassifierCV(penalties, class_weight="balanced").fit(self.scaler_.transform(features), codes)
 
     def _predict(self, features: Array) -> Array:

@@ -13,11 +13,12 @@ from sklearn.model_selection import LeaveOneOut, StratifiedKFold
 from boldflow.core.arrays import Array, child_seed, one_thread
 from boldflow.core.errors import InputError, listed, unknown
 from boldflow.decoding.classifiers import CLASSIFIERS, LDABoost
+from boldflow.decoding.preparation import prepared
+from boldflow.decoding.validation import FOLDS, Validation, checked_features, permutation_p, refuse_missing
 
 THESIS = "regularized_lda_boost"
 LEAVE_ONE_OUT_UP_TO = 60
-FOLDS = 10
-TIE = 1e-8  # accuracies this close differ only by rounding
+FEWEST_TO_TRAIN = 2  # of each group
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Classification:
     balanced_accuracy_interval: tuple[float, float]
     chance: float  # the accuracy of always naming the largest group
     confusion: pd.DataFrame  # a row for each true group
-    predictions: pd.DataFrame  # a row for each subject: group, predicted, axis
+    predictions: pd.DataFrame  # a row for each held-out subject: group, predicted, axis
     p: float | None = None  # of the balanced accuracy, if labels were permuted
 
 
@@ -43,6 +44,11 @@ def classify(
     permutations: int = 0,
     standardize: bool = False,
     leaves: int = 2,
+    sites: Any = None,
+    confounds: Any = None,
+    leave_site_out: bool = False,
+    test_cohort: Any = None,
+    combat: bool = False,
 ) -> Classification:
     """Cross-validate a classifier: leave-one-out up to 60 subjects, and ten stratified folds above.
 
@@ -62,6 +68,16 @@ def classify(
         Scale each feature in the training fold; for features of mixed units.
     leaves : int
         The most leaves of each boosted tree.
+    sites : sequence of shape (subjects,), optional
+        Each site's mean in the training fold is removed from the features, and labels are permuted within sites.
+    confounds : array or DataFrame of shape (subjects, confounds), optional
+        Their linear effects in the training fold are removed from the features. A column of text is a category.
+    leave_site_out : bool
+        Hold out each site in turn.
+    test_cohort : sequence of bool of shape (subjects,), optional
+        Train once on the others, and test on these.
+    combat : bool
+        Also give the sites' features one spread, by ComBat within the training fold.
 
     Returns
     -------
@@ -75,8 +91,11 @@ def classify(
     """
     if classifier not in CLASSIFIERS:
         raise InputError(unknown("classifier", classifier, CLASSIFIERS))
-    values, groups, codes = _checked(features, labels)
-    predicted, axis = held_out(values, codes, classifier, seed, standardize, leaves)
+    values, (groups, all_codes) = checked_features(features, labels, "label"), checked_labels(labels)
+    validation = Validation.checked(len(values), sites, confounds, leave_site_out, test_cohort, combat)
+    check_groups(groups, all_codes, validation)
+    predicted, axis = held_out(values, all_codes, classifier, seed, standardize, leaves, validation)
+    codes = all_codes[validation.tested]
     confusion = np.array([np.bincount(predicted[codes == code], minlength=len(groups)) for code in range(len(groups))])
     sizes, hits = confusion.sum(axis=1), np.diag(confusion)
     recalls = hits / sizes
@@ -84,7 +103,7 @@ def classify(
     reach = np.linalg.norm(
         np.array([_wilson(*counts) for counts in zip(hits, sizes)]) - recalls[:, None], axis=0
     ) / len(groups)
-    index = features.index if isinstance(features, pd.DataFrame) else None
+    index = (features.index if isinstance(features, pd.DataFrame) else pd.RangeIndex(len(values)))[validation.tested]
     result = Classification(
         float(hits.sum() / len(codes)),
         _wilson(hits.sum(), len(codes)),
@@ -96,25 +115,16 @@ def classify(
     )
     if not permutations:
         return result
-    null = permuted_scores(values, codes, classifier, seed, standardize, range(permutations), leaves)
+    null = permuted_scores(values, all_codes, classifier, seed, standardize, range(permutations), leaves, validation)
     return replace(result, p=permutation_p(result.balanced_accuracy, null))
 
 
-def _checked(features: Any, labels: Any) -> tuple[Array, Array, Array]:
-    try:
-        values = np.asarray(features, dtype=float)
-    except (ValueError, TypeError):
-        raise InputError("features must be numbers, of shape (subjects, features)") from None
-    if values.ndim != 2 or not values.size or np.ndim(labels) != 1 or len(labels) != len(values):
-        raise InputError(
-            f"expected features of shape (subjects, features) and a label for each; got {values.shape} "
-            f"and {np.shape(labels)}"
-        )
+def checked_labels(labels: Any) -> tuple[Array, Array]:
+    """The groups, and each subject's code."""
     given = pd.Series(list(labels), dtype=object)
-    if (blank := given.isna() | given.map(lambda label: str(label).strip().lower() in ("", "n/a", "nan"))).any():
-        raise InputError(
-            f"the label is missing in row {listed(np.flatnonzero(blank))} (counted from 0); leave those subjects out"
-        )
+    refuse_missing(
+        "the label", given.isna() | given.map(lambda label: str(label).strip().lower() in ("", "n/a", "nan"))
+    )
     codes, groups = pd.factorize(given.infer_objects(), sort=True)
     if len(groups) < 2:
         raise InputError(f"labels need at least two groups, got only '{groups[0]}'")
@@ -122,26 +132,22 @@ def _checked(features: Any, labels: Any) -> tuple[Array, Array, Array]:
         raise InputError(
             f"the class {listed(groups[alone])} has one subject; cross-validation needs at least two in each"
         )
-    return np.where(np.isfinite(values), values, np.nan), np.asarray(groups), codes
+    return np.asarray(groups), codes
 
 
-def prepared(values: Array, training: Array, standardize: bool) -> Array:
-    """Fill in and scale all subjects' features by what the training subjects show."""
-    if np.isnan(values).any():
-        known = np.isfinite(values[training]).sum(axis=0)
-        values = np.where(np.isnan(values), np.nansum(values[training], axis=0) / np.maximum(known, 1), values) * (
-            known > 0
-        )
-    if not standardize:
-        return values
-    spread = values[training].std(axis=0)
-    return values / np.where(spread > 1e-12 * np.abs(values[training]).max(axis=0), spread, 1)
+def check_groups(groups: Array, codes: Array, validation: Validation) -> None:
+    if (absent := np.bincount(codes[validation.tested], minlength=len(groups)) == 0).any():
+        raise InputError(f"the test cohort has nobody of the group {listed(groups[absent])}")
+    for training, _ in validation.fixed_splits():
+        if (few := np.bincount(codes[training], minlength=len(groups)) < FEWEST_TO_TRAIN).any():
+            held = "one of the sites" if validation.leave_site_out else "the test cohort"
+            raise InputError(f"without {held}, the group {listed(groups[few])} has fewer than two subjects to train on")
 
 
 def held_out(
-    values: Array, codes: Array, classifier: str, seed: int, standardize: bool, leaves: int = 2
+    values: Array, codes: Array, classifier: str, seed: int, standardize: bool, leaves: int, validation: Validation
 ) -> tuple[Array, Array]:
-    """Each subject's predicted code, and place on the axis, from a model that never saw them."""
+    """Each tested subject's predicted code, and place on the axis, from a model that never saw them."""
     folds = min(FOLDS, np.bincount(codes).min())
     splitter = (
         LeaveOneOut()
@@ -150,8 +156,8 @@ def held_out(
     )
     predicted, axis = np.empty_like(codes), np.full(len(codes), np.nan)
     with one_thread(), config_context(assume_finite=True, skip_parameter_validation=True):
-        for training, test in splitter.split(values, codes):
-            ready = prepared(values, training, standardize)
+        for training, test in validation.fixed_splits() or splitter.split(values, codes):
+            ready = prepared(values, training, standardize, validation)
             kind = CLASSIFIERS[classifier]
             model = (kind(leaves=leaves) if issubclass(kind, LDABoost) else kind()).fit(
                 ready[training], codes[training]
@@ -159,23 +165,27 @@ def held_out(
             predicted[test] = model.predict(ready[test])
             if hasattr(model, "project"):
                 axis[test] = model.project(ready[test])
-    return predicted, axis
+    return predicted[validation.tested], axis[validation.tested]
 
 
 def permuted_scores(
-    values: Array, codes: Array, classifier: str, seed: int, standardize: bool, draws: Iterable[int], leaves: int = 2
+    values: Array,
+    codes: Array,
+    classifier: str,
+    seed: int,
+    standardize: bool,
+    draws: Iterable[int],
+    leaves: int,
+    validation: Validation,
 ) -> list[float]:
     """Balanced accuracies under shuffled labels. Each draw has its own seed, so draws can be shared out."""
     scores = []
     for draw in draws:
-        shuffled = np.random.default_rng(child_seed(seed, "permutation", draw)).permutation(codes)
-        right = held_out(values, shuffled, classifier, seed, standardize, leaves)[0] == shuffled
-        scores.append(float(np.mean(np.bincount(shuffled, right) / np.bincount(shuffled))))
+        shuffled = codes[validation.shuffled(np.random.default_rng(child_seed(seed, "permutation", draw)))]
+        tested = shuffled[validation.tested]
+        right = held_out(values, shuffled, classifier, seed, standardize, leaves, validation)[0] == tested
+        scores.append(float(np.mean(np.bincount(tested, right) / np.bincount(tested))))
     return scores
-
-
-def permutation_p(observed: float, null: list[float]) -> float:
-    return (1 + sum(score >= observed - TIE for score in null)) / (1 + len(null))
 
 
 def mcnemar_p(first_right: Array, second_right: Array) -> float:

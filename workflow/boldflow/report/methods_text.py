@@ -2,7 +2,8 @@
 
 from boldflow.connectivity.registry import METHODS, load_method
 from boldflow.core.errors import counted, listed
-from boldflow.decoding.cross_validation import FOLDS, LEAVE_ONE_OUT_UP_TO
+from boldflow.decoding.cross_validation import LEAVE_ONE_OUT_UP_TO
+from boldflow.decoding.validation import FOLDS
 from boldflow.regions.atlases import CREDITS
 from boldflow.regions.options import Region
 from boldflow.report.classifier_answer import CLASSIFIER
