@@ -10,13 +10,16 @@ from boldflow.decoding.tables import is_mixed
 from boldflow.decoding.validation import Validation
 from boldflow.io.output import write_table
 from boldflow.pipeline.jobs import job
+from boldflow.study.sample import Sample
 from boldflow.study.stages.classification import feature_matrix
 
 snakemake: Any
 
 with job(snakemake) as settings:
     ((name, files),) = settings.pop("files").items()
-    features = feature_matrix(files, settings["condition"], settings["pairs"])
+    sample = Sample.model_validate(settings.pop("sample"))
+    settings |= {"condition": sample.condition, "pairs": sample.pairs}
+    features = feature_matrix(files, sample)
     codes = pd.factorize(features.index.map(settings.pop("groups")), sort=True)[0]
     rows = []
     for classifier in CLASSIFIERS:
@@ -28,7 +31,7 @@ with job(snakemake) as settings:
             is_mixed(features),
             settings["draws"],
             settings["leaves"],
-            Validation.checked(len(features)),
+            Validation.checked(len(features), **sample.choices(features.index)),
         )
         rows += [(name, classifier, draw, score) for draw, score in zip(settings["draws"], scores)]
     table = pd.DataFrame(rows, columns=["features", "classifier", "draw", "balanced_accuracy"])

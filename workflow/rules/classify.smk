@@ -1,3 +1,6 @@
+CHOICES = {"session", "confounds", "sites", "leave_site_out", "test_cohort", "combat"}
+
+
 rule permute_labels:
     """The classifiers' scores under some shuffles of the labels."""
     input:
@@ -18,8 +21,7 @@ rule permute_labels:
             draws=lambda w: list(study(w).draws(int(w.first))),
             files=lambda w: study(w).feature_files(w.features),
             groups=lambda w: study(w).groups,
-            condition=lambda w: study(w).feature_condition,
-            pairs=lambda w: study(w).feature_pairs,
+            sample=lambda w: study(w).plan.classified,
             leaves=lambda w: study(w).analysis.classify.leaves,
             seed=CONFIG.seed,
         ),
@@ -49,8 +51,8 @@ rule classify_subjects:
             code=code_hash("classify_subjects"),
             files=lambda w: study(w).feature_files(*study(w).feature_sets),
             groups=lambda w: study(w).groups,
-            condition=lambda w: study(w).feature_condition,
-            pairs=lambda w: study(w).feature_pairs,
+            sample=lambda w: study(w).plan.classified,
+            choices=lambda w: study(w).analysis.classify.model_dump(include=CHOICES, exclude_defaults=True),
             leaves=lambda w: study(w).analysis.classify.leaves,
             seed=CONFIG.seed,
         ),

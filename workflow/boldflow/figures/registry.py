@@ -33,6 +33,7 @@ FIGURES = {
     "ddcm_vs_di": "papers.ddcm_vs_di",
     "mi_groups": "mi_groups",
     "classifiers": "classifiers",
+    "prediction": "prediction",
     "activation_maps": "activation_maps",
     "seed_maps": "seed_maps",
 }

@@ -24,6 +24,7 @@ STAGES = {
     "test_group": "Testing the group",
     "*classif*": "Classifying",
     "permute_labels": "Classifying",
+    "predict_scores": "Predicting",
     "draw_figure": "Drawing figures",
     "*claim*": "Trying the claims",
     "score_readings": "Estimating",

@@ -22,7 +22,7 @@ from boldflow.pipeline.project import ROOT
 from boldflow.regions.options import Region
 from boldflow.report.advice import STORED, STORED_REAL
 from boldflow.simulate import options as simulated
-from boldflow.study.config.analysis import Benchmark, Classify, Config, Figures
+from boldflow.study.config.analysis import Benchmark, Classify, Config, Figures, Predict
 from boldflow.study.config.cleaning import CleaningOptions
 from boldflow.study.config.data import Block, InputOptions, Part, Split, StudyOptions, VolumeCodes
 from boldflow.study.config.dcm import Dcm, DcmModel
@@ -48,6 +48,7 @@ def models() -> dict[str, type[BaseModel]]:
         **{f"`options.{name}`": load_method(name).Options for name in METHODS},
         "`evidence`": Checks,
         "`groups`": Groups,
+        "`predict.<name>`": Predict,
         "`classify`": Classify,
         "`dcm`": Dcm,
         "`dcm.models.<name>`": DcmModel,

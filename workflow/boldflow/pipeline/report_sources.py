@@ -22,6 +22,7 @@ def _study_sources(study: StudyFiles) -> dict[str, Any]:
         *LEVEL_TABLES.values(),
         *["evidence", "evidence_summary"] * study.checks_arrows,
         *["classifiers", "predictions"] * bool(study.analysis.classify),
+        *["prediction"] * bool(study.analysis.predict),
         *["dcm_fits", "dcm_models", "dcm_group", "dcm_predictions"] * bool(study.plan.dcm),
     ]
     return {

@@ -19,6 +19,7 @@ from boldflow.study.config.data import InputOptions
 from boldflow.study.layout import result_path
 from boldflow.study.patterns import for_subject, resolved
 from boldflow.study.plan import Plan
+from boldflow.study.sample import Sample
 from boldflow.study.scan import Scan
 
 PERMUTATIONS_A_JOB = 25
@@ -211,24 +212,15 @@ class StudyFiles:
     def groups(self) -> dict[str, str]:
         return self.plan.participants.group if self.plan.participants else {}
 
+    def sample_files(self, methods: list[str], sample: Sample) -> dict[str, dict[str, str]]:
+        """By method and subject."""
+        files = self.estimates_by_subject(methods)
+        return {method: {subject: files[method][subject] for subject in sample.subjects} for method in methods}
+
     def feature_files(self, *sets: str) -> dict[str, dict[str, dict[str, str]]]:
-        """By feature set, method and subject, for the subjects who have a group."""
-        return {
-            name: {
-                method: {subject: path for subject, path in files.items() if subject in self.groups}
-                for method, files in self.estimates_by_subject(self.feature_sets[name]).items()
-            }
-            for name in sets
-        }
-
-    @property
-    def feature_condition(self) -> str:
-        assert self.analysis.classify
-        return self.analysis.classify.condition or self.plan.method_conditions(self.analysis.classify.features[0][0])[0]
-
-    @property
-    def feature_pairs(self) -> list[tuple[str, str]]:
-        return self.plan.pairs(self.analysis.classify.pairs if self.analysis.classify else [])
+        """By feature set, method and subject, for the subjects who are classified."""
+        assert self.plan.classified
+        return {name: self.sample_files(self.feature_sets[name], self.plan.classified) for name in sets}
 
     def draws(self, first: int) -> range:
         """The permutations of the job that starts at `first`."""

@@ -1,10 +1,17 @@
 """What the classifiers show: as findings, and in words."""
 
+from collections import Counter
+
 import pandas as pd
 
+from boldflow.decoding.cross_validation import LEAVE_ONE_OUT_UP_TO
+from boldflow.decoding.validation import FOLDS
 from boldflow.report.findings import Family, Finding, by_family
 from boldflow.report.group_findings import select
+from boldflow.report.prediction_answer import adjustment_sentences, held_out_in_words
 from boldflow.report.wording import Statement, plain
+from boldflow.study.config.analysis import Analysis
+from boldflow.study.plan import Plan
 
 CLASSIFIER, THESIS = "classifier", "regularized_lda_boost"
 
@@ -61,3 +68,19 @@ def classifier_answer(findings: list[Finding]) -> list[Statement]:
             Statement(f"Features from {family.term}", f"{verb} better than {first.term} alone ({spread}).")
         )
     return statements
+
+
+def classifier_sentences(analysis: Analysis, plan: Plan) -> list[str]:
+    """For the methods paragraph."""
+    options, sample, people = analysis.classify, plan.classified, plan.participants
+    if not (options and sample and people):
+        return []
+    sizes = Counter(people.group[subject] for subject in sample.subjects)
+    folds = f"{min(FOLDS, *sizes.values())} stratified folds" if sizes.total() > LEAVE_ONE_OUT_UP_TO else ""
+    return [
+        f"Regularised LDA with AdaBoost (Wang 2017) and three baselines were scored by "
+        f"{held_out_in_words(options) or folds or 'leave-one-out'}"
+        f"{f' at session {sample.session}' * bool(sample.session)}, with all choices made within the training fold, "
+        f"and tested against {options.permutations} label permutations.",
+        *adjustment_sentences(options, "the features"),
+    ]

@@ -25,10 +25,11 @@ class Family:
     Attributes
     ----------
     method : str
-        A method of the config, or ``dcm``, ``classifier`` or ``claims``.
+        A method of the config, or ``dcm``, ``classifier``, ``prediction`` or ``claims``.
     test : str
         ``within``, ``conditions``, ``groups`` or ``model``, as in ``tables/group.tsv``; otherwise ``comparison`` or
-        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, and ``claim`` for ``claims``.
+        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, ``correlation`` for ``prediction``, and ``claim``
+        for ``claims``.
     level : str
         ``pair``, ``region``, ``network`` or ``all``, for the group's tests.
     condition : str
@@ -81,7 +82,7 @@ class Finding:
         The subjects behind it.
     effect, low, high : float or None
         The effect and its interval. The level is 1 − alpha for the group's tests, 90% for an effect in a dynamic
-        causal model, and 95% for classifiers and claims.
+        causal model, and 95% for classifiers, predictions and claims.
     unit : str
     p, p_corrected : float or None
         Before and after the correction within the family: ``q`` for the group's tests, ``p_fwe`` for ``dcm``.

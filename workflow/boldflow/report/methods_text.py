@@ -2,13 +2,12 @@
 
 from boldflow.connectivity.registry import METHODS, load_method
 from boldflow.core.errors import counted, listed
-from boldflow.decoding.cross_validation import LEAVE_ONE_OUT_UP_TO
-from boldflow.decoding.validation import FOLDS
 from boldflow.regions.atlases import CREDITS
 from boldflow.regions.options import Region
-from boldflow.report.classifier_answer import CLASSIFIER
+from boldflow.report.classifier_answer import CLASSIFIER, classifier_sentences
 from boldflow.report.findings import Finding
 from boldflow.report.group_findings import BETWEEN_PEOPLE, select
+from boldflow.report.prediction_answer import prediction_sentences
 from boldflow.report.seed_map_text import seed_map_sentences
 from boldflow.stats.linear_models import LEAST_SUBJECTS
 from boldflow.study.config.analysis import Analysis, Config
@@ -79,17 +78,8 @@ def paragraph(analysis: Analysis, plan: Plan, subjects: int, trs: set[float | No
         )
     if isinstance(analysis, Config) and analysis.dcm and plan.dcm:
         sentences += _dynamic_causal_models(analysis.dcm, plan.dcm)
-    if analysis.classify and plan.participants and select(findings, method=CLASSIFIER):
-        scheme = (
-            "leave-one-out"
-            if len(plan.participants.group) <= LEAVE_ONE_OUT_UP_TO
-            else f"{min(FOLDS, *plan.participants.sizes().values())} stratified folds"
-        )
-        sentences.append(
-            f"Regularised LDA with AdaBoost (Wang 2017) and three baselines were scored by {scheme}, with "
-            "all choices made "
-            f"within the training fold, and tested against {analysis.classify.permutations} label permutations."
-        )
+    sentences += classifier_sentences(analysis, plan) if select(findings, method=CLASSIFIER) else []
+    sentences += prediction_sentences(analysis, plan)
     if isinstance(analysis, Config) and analysis.contrasts:
         maps = analysis.activation
         drift = "a linear trend" + (f" and drifts slower than {maps.high_pass_s:g} s" if maps.high_pass_s else "")

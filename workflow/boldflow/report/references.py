@@ -8,6 +8,10 @@ REFERENCES = {
     "Benjamini and Hochberg 1995": (
         "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57, 289–300."
     ),
+    "Fortin et al. 2018": (
+        "Fortin JP, Cullen N, Sheline YI, et al. (2018). Harmonization of cortical thickness measurements across "
+        "scanners and sites. NeuroImage 167, 104–120."
+    ),
     "Friston et al. 2003": (
         "Friston KJ, Harrison L, Penny W (2003). Dynamic causal modelling. NeuroImage 19, 1273–1302."
     ),
@@ -33,6 +37,10 @@ REFERENCES = {
     "Jiao et al. 2013": (
         "Jiao J, Permuter HH, Zhao L, Kim YH, Weissman T (2013). Universal estimation of directed "
         "information. IEEE Trans Inf Theory 59, 6220–6242."
+    ),
+    "Johnson et al. 2007": (
+        "Johnson WE, Li C, Rabinovic A (2007). Adjusting batch effects in microarray expression data using empirical "
+        "Bayes methods. Biostatistics 8, 118–127."
     ),
     "MacKinnon and White 1985": (
         "MacKinnon JG, White H (1985). Some heteroskedasticity-consistent covariance matrix estimators with improved "

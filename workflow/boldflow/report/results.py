@@ -14,6 +14,7 @@ from boldflow.report.classifier_answer import classifier_findings
 from boldflow.report.dcm_findings import best_model, dcm_findings
 from boldflow.report.findings import Finding
 from boldflow.report.group_findings import group_findings
+from boldflow.report.prediction_answer import prediction_findings
 from boldflow.report.quality import subject_quality
 from boldflow.study.config.analysis import MAIN, Analysis, Config, analyses
 from boldflow.study.plan import Plan
@@ -56,6 +57,7 @@ class StudyResults:
         found += group_findings(self.levels, tables.get("evidence"), self.plan, alpha)
         if "classifiers" in tables and self.plan.participants:
             found += classifier_findings(tables["classifiers"], len(self.plan.participants.levels), alpha)
+        found += prediction_findings(tables["prediction"], alpha) if self.analysis.predict else []
         return [replace(one, family=replace(one.family, study=self.name)) for one in found] if self.name else found
 
 

@@ -13,6 +13,7 @@ from boldflow.dcm.options import Wiring
 from boldflow.group.participants import Participants
 from boldflow.study.config.analysis import Analysis
 from boldflow.study.config.data import Split
+from boldflow.study.sample import Sample
 from boldflow.study.scan import Scan
 
 
@@ -33,6 +34,7 @@ class Plan(BaseModel):
     scans: dict[str, list[Scan]] = {}  # by subject
     regions: list[str] = []
     conditions: list[str] = []
+    sessions: list[str] = []
     comparisons: list[tuple[str, str]] = []
     contrasts: dict[str, Weights] = {}  # of conditions, by name; they replace the comparisons
     task_contrasts: dict[str, Weights] = {}  # of trial types and modulators, for the methods that model the task
@@ -52,6 +54,8 @@ class Plan(BaseModel):
     seeds_share_grid: bool = True  # all images, where there are seed maps
     seeds_remove_task: bool | None = None  # from correlation maps; None without events
     participants: Participants | None = None
+    classified: Sample | None = None
+    predicted: dict[str, Sample] = {}  # by name
     dcm: DcmPlan | None = None
     left_out: dict[str, list[str]] = {}  # the faults of each subject who was skipped
     warnings: list[str] = []
@@ -102,6 +106,9 @@ class Plan(BaseModel):
             lines.append(f"contrasts   {listed(tested)}")
         if self.dcm:
             lines.append(f"models      {listed(self.dcm.wirings)}, of {listed(self.dcm.regions)}")
+        if self.predicted:
+            sizes = (f"{name} ({len(sample.subjects)})" for name, sample in self.predicted.items())
+            lines.append(f"predictions {listed(sizes)}")
         if self.networks:
             lines.append(
                 f"networks    {len(set(self.networks.values()))}: {listed(dict.fromkeys(self.networks.values()))}"

@@ -19,6 +19,7 @@ from boldflow.study.bids import Folder
 from boldflow.study.checks.cleaning import cleaned_apart
 from boldflow.study.checks.contrasts import plan_contrasts
 from boldflow.study.checks.names import match_regions, name_faults, region_networks
+from boldflow.study.checks.samples import only_predicts, plan_samples
 from boldflow.study.checks.scans import ScanFacts, check_scan
 from boldflow.study.checks.seed_maps import check_seed_maps
 from boldflow.study.checks.subjects import missing_events, subject_faults
@@ -103,7 +104,7 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         check_seed_maps(plan, analysis, found)
     if any(scan.tr is None for scan, _ in found):
         warn("study.tr", "no TR is given; the chosen methods run without one")
-    if analysis.grouping:
+    if analysis.grouping and not only_predicts(analysis):
         if study.synthetic and not study.participants:
             members = study.synthetic.members.items()
             plan.participants = checked_participants(
@@ -119,6 +120,8 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
             )
         else:
             plan.faults.append("`groups` and `classify` need `study.participants`")
+    if not plan.faults:
+        plan_samples(plan, analysis)
     if isinstance(analysis, Config) and analysis.dcm and not plan.faults:
         from boldflow.study.checks.dcm import plan_dcm
 

@@ -18,6 +18,7 @@ SECTIONS = {
     "evidence": "tests",
     "disagree": "disagreements",
     "groups": "groups",
+    "prediction": "prediction",
     "activation": "activation",
     "seeds": "seed_maps",
     "papers": "papers",

@@ -5,6 +5,7 @@ from typing import Any
 from boldflow.report.answer import answer, group_answer, whole_brain_answer
 from boldflow.report.classifier_answer import classifier_answer
 from boldflow.report.dcm_answer import dcm_answer, fit_statements, prediction_statements
+from boldflow.report.prediction_answer import prediction_answer
 from boldflow.report.results import Results
 
 TITLE = "The findings in full"
@@ -29,4 +30,4 @@ def view(results: Results) -> dict[str, Any] | None:
         said += prediction_statements(predictions[predictions.model == main.best_model])
         said += fit_statements(fits[fits.model == main.best_model])
     said += whole_brain_answer(findings, len(main.plan.conditions) > 1) + answer(findings, main.leading, main.plan)
-    return {"said": said + group_answer(findings) + classifier_answer(findings)}
+    return {"said": said + group_answer(findings) + classifier_answer(findings) + prediction_answer(findings)}

@@ -17,6 +17,7 @@ from boldflow.simulate.options import Scenario
 from boldflow.study.config.cleaning import CleaningOptions
 from boldflow.study.config.data import StudyOptions
 from boldflow.study.config.dcm import Dcm
+from boldflow.study.config.decoding import Decoding, Score
 
 
 def _known_method(name: str) -> str:
@@ -32,17 +33,20 @@ Methods = Annotated[
 ]
 
 
-class Classify(BaseOptions):
+class Classify(Decoding):
     features: list[Methods] = Field([["pearson"]], min_length=1)
     """Feature sets, each a method or a list of methods. Later sets are compared with the first."""
-    pairs: list[Pair] = []
-    """The pairs whose estimates are features. By default all that were estimated."""
-    condition: str | None = None
-    """The condition to use. By default the first."""
     leaves: int = Field(2, ge=2)
     """The most leaves of each boosted tree."""
     permutations: int = Field(199, ge=0, le=100_000)
     """Label permutations behind each p-value."""
+
+
+class Predict(Decoding, Score):
+    features: Methods = Field(["pearson"], min_length=1)
+    """The method whose estimates are the features, or a list of methods to use together."""
+    permutations: int = Field(4999, ge=19, le=1_000_000)
+    """Permutations of the score behind the p-value."""
 
 
 class Figures(BaseOptions):
@@ -120,6 +124,8 @@ class Analysis(BaseOptions):
     """The checks that say how sturdy each of the group's arrows is."""
     groups: Groups | None = None
     """Compare groups of subjects. On by default where `study.participants` is given."""
+    predict: dict[Annotated[str, Field(min_length=1)], Predict] = {}
+    """Scores to predict from connectivity, each under a name of your choice; see docs/prediction.md."""
     classify: Classify | None = None
     """Predict each subject's group from connectivity. `{}` takes the defaults."""
 
@@ -146,11 +152,13 @@ class Analysis(BaseOptions):
 
     @model_validator(mode="after")
     def _features_are_estimated(self) -> Self:
-        for method in {name for names in self.classify.features for name in names} if self.classify else ():
+        sets = {f"predict.{name}": options.features for name, options in self.predict.items()}
+        sets["classify"] = [name for names in self.classify.features for name in names] if self.classify else []
+        for key, method in ((key, method) for key, methods in sets.items() for method in methods):
             if method not in self.methods:
-                raise InputError(f"classify.features has '{method}', which `methods` lacks")
+                raise InputError(f"{key}.features has '{method}', which `methods` lacks")
             if METHODS[method].needs_reference:
-                raise InputError(f"classify.features: {method} is fitted to all subjects, so the test set would leak")
+                raise InputError(f"{key}.features: {method} is fitted to all subjects, so the test set would leak")
         return self
 
     def method_options(self, method: str) -> Any:
@@ -205,6 +213,8 @@ class Config(Analysis):
     def _coherent(self) -> Self:
         if not (self.study or self.simulations or self.patients or self.benchmark):
             raise InputError("there is nothing to do: give a `study`")
+        if self.predict and not self.study:
+            raise InputError("`predict` needs a `study`")
         if self.dcm and not self.study:
             raise InputError("`dcm` needs a `study`")
         images = bool(self.study and self.study.from_images)
