@@ -4,7 +4,7 @@ from pathlib import Path
 
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.errors import InputError, listed, unknown
-from boldflow.core.names import subject_key
+from boldflow.core.names import session_key
 from boldflow.decoding.prediction import checked_scores, checked_splits
 from boldflow.decoding.validation import Validation
 from boldflow.io.participants import ID_COLUMNS, Participant, read_participants
@@ -93,7 +93,7 @@ def _sample(key: str, plan: Plan, analysis: Analysis, options: Decoding, method:
     people = _columns(analysis, options, subjects, session)
     lacking = {subject: [name for name, value in row.items() if value is None] for subject, row in people.items()}
     for subject in subjects:
-        if session and all(scan.session != session for scan in plan.scans[subject]):
+        if session and all(scan.visit != session for scan in plan.scans[subject]):
             lacking[subject].append(f"session {session}")
     for cause in dict.fromkeys(listed(names) for names in lacking.values() if names):
         whom = (subject for subject, names in lacking.items() if listed(names) == cause)
@@ -127,7 +127,7 @@ def _session(plan: Plan, named: str | None) -> str:
     if not plan.sessions:
         raise InputError("`session` needs `study.sessions: visits`")
     for label in plan.sessions:
-        if subject_key(label) == subject_key(named.removeprefix("ses-")):
+        if session_key(label) == session_key(named):
             return label
     raise InputError(unknown("session", named, plan.sessions))
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.errors import InputError
+from boldflow.core.names import SESSION
 from boldflow.io.output import read_table
 from boldflow.study.sample import Sample
 
@@ -11,7 +12,7 @@ from boldflow.study.sample import Sample
 def feature_matrix(files: dict[str, dict[str, str]], sample: Sample, key: str = "classify") -> pd.DataFrame:
     """A row for each subject; a column for each method and pair: `net` if directed, else `value`."""
     parts = {}
-    chosen = {"condition": sample.condition} | ({"session": sample.session} if sample.session else {})
+    chosen = {"condition": sample.condition} | ({SESSION: sample.session} if sample.session else {})
     for method, by_subject in files.items():
         column, rows = METHODS[method].effect, {}
         for subject, path in by_subject.items():
