@@ -73,6 +73,7 @@ scores: peers
 calibration: install
 	$(BIN)/python measurements/calibration.py
 	$(BIN)/python measurements/group_calibration.py
+	$(BIN)/python measurements/prediction.py
 	$(BIN)/python measurements/designs.py visits power skew clusters shuffled
 	$(BIN)/python measurements/seed_maps.py nulls
 	$(BIN)/python measurements/task.py spm nulls planted limits halves

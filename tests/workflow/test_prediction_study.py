@@ -1,6 +1,7 @@
 """A synthetic study of two sites, in which the coupling of a and b carries a score."""
 
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -111,6 +112,23 @@ def test_a_code_for_no_score_is_pointed_out_until_it_is_listed(people):
 def test_features_that_were_fitted_to_everyone_are_refused():
     with pytest.raises(boldflow.InputError, match=r"predict\.later\.features: tangent is fitted to all subjects"):
         plan_of(study=STUDY, methods="tangent", predict={"later": LATER | {"features": "tangent"}})
+
+
+def test_a_visit_brings_its_people_and_their_motion(people, tmp_path):
+    for number, label in enumerate(people.participant_id):
+        for visit in (1, 2) if number != 5 else (1,):
+            shutil.copy(f"data/{label}.tsv", f"data/{label}_ses-{visit}.tsv")
+            moved = pd.DataFrame({"framewise_displacement": np.full(150, visit / 10 + number / 100)})
+            moved.to_csv(f"data/{label}_ses-{visit}.txt", index=False)
+    pattern, labels = "data/sub-{subject}_ses-{session}", list(people.participant_id)
+    study = {"timeseries": f"{pattern}.tsv", "confounds": f"{pattern}.txt", "tr": 2.0, "sessions": "visits"}
+    study["participants"] = {"drug": labels[::2], "placebo": labels[1::2]}
+    predict = {"first": LATER, "second": LATER | {"session": "ses-02", "confounds": ["motion", "group"]}}
+    plan = plan_of(study=study, methods="pearson", predict=predict, classify={"session": 2})
+    first, second = plan.predicted.values()
+    assert (first.session, second.session, plan.classified.session) == ("1", "2", "2")
+    assert "05" in first.subjects and "05" not in second.subjects + plan.classified.subjects
+    assert second.confounds["03"] == [pytest.approx(0.23), "placebo"]
 
 
 def test_features_come_from_the_chosen_visit(tmp_path):

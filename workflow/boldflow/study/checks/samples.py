@@ -1,5 +1,6 @@
 """Find the people of the classifier and of each prediction, and check that these can be validated."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from boldflow.connectivity.registry import METHODS
@@ -7,7 +8,7 @@ from boldflow.core.errors import InputError, listed, unknown
 from boldflow.core.names import session_key
 from boldflow.decoding.prediction import checked_scores, checked_splits
 from boldflow.decoding.validation import Validation
-from boldflow.io.participants import ID_COLUMNS, Participant, read_participants
+from boldflow.io.participants import ID_COLUMNS, Participant, Value, read_participants
 from boldflow.io.records import read_records
 from boldflow.io.scores import matching, read_scores
 from boldflow.io.text import warn
@@ -15,6 +16,7 @@ from boldflow.study.bids import Folder
 from boldflow.study.config.analysis import Analysis, Classify, Predict
 from boldflow.study.config.data import StudyOptions
 from boldflow.study.config.decoding import Decoding
+from boldflow.study.participants import MOTION, _mean_displacement
 from boldflow.study.patterns import resolved
 from boldflow.study.plan import Plan
 from boldflow.study.sample import Sample
@@ -90,7 +92,7 @@ def _sample(key: str, plan: Plan, analysis: Analysis, options: Decoding, method:
     for region in (name for pair in pairs for name in pair if name not in plan.regions):
         raise InputError("pairs: " + unknown("region", region, plan.regions))
 
-    people = _columns(analysis, options, subjects, session)
+    people = _columns(plan, analysis, options, subjects, session)
     lacking = {subject: [name for name, value in row.items() if value is None] for subject, row in people.items()}
     for subject in subjects:
         if session and all(scan.visit != session for scan in plan.scans[subject]):
@@ -132,20 +134,31 @@ def _session(plan: Plan, named: str | None) -> str:
     raise InputError(unknown("session", named, plan.sessions))
 
 
-def _columns(analysis: Analysis, options: Decoding, subjects: list[str], session: str) -> dict[str, Participant]:
-    """Each subject's confounds, site and cohort; None where the table has none."""
-    study = analysis.study
-    assert study
+def _columns(
+    plan: Plan, analysis: Analysis, options: Decoding, subjects: list[str], session: str
+) -> dict[str, Participant]:
+    """Each subject's confounds, site and cohort; None where there is no value."""
     labels = [*filter(None, [options.sites]), *options.test_cohort]
-    people: dict[str, Participant] = {subject: {} for subject in subjects}
-    missing = analysis.groups.missing if analysis.groups else None
+    columns = {
+        name: _column(plan, analysis, name, name in labels, subjects, session) for name in [*options.confounds, *labels]
+    }
+    return {subject: {name: column.get(subject) for name, column in columns.items()} for subject in subjects}
+
+
+def _column(
+    plan: Plan, analysis: Analysis, name: str, as_labels: bool, subjects: list[str], session: str
+) -> Mapping[str, Value]:
+    study, groups = analysis.study, analysis.grouping
+    assert study
+    if plan.participants and plan.participants.group and groups and name == groups.column:
+        return plan.participants.group
+    path = _participants_path(study) if name != MOTION or isinstance(study.participants, str) else None
+    if path is None or (name == MOTION and read_records(path, study.format, ID_COLUMNS).find(MOTION) is None):
+        return {s: _mean_displacement([run for run in plan.scans[s] if run.visit == session], study) for s in subjects}
     # Read as a group, a column of numbers stays a set of labels.
-    for label, numbers in [(None, options.confounds)] * bool(options.confounds) + [(name, []) for name in labels]:
-        path = _participants_path(study)
-        rows = read_participants(path, study.format, label, numbers, subjects, missing, [session] * bool(session))
-        for subject, row in people.items():
-            row |= {name: rows.get(subject, {}).get(name) for name in ([label] if label else numbers)}
-    return people
+    label, missing = name if as_labels else None, groups.missing if groups else None
+    rows = read_participants(path, study.format, label, [name], subjects, missing, [session] * bool(session))
+    return {subject: row.get(name) for subject, row in rows.items()}
 
 
 def _participants_path(study: StudyOptions) -> Path:

@@ -16,7 +16,9 @@ class Decoding(BaseOptions):
     session: str | None = None
     """The visit to use, with `study.sessions: visits`. By default the first."""
     confounds: Names = []
-    """Columns of `study.participants` whose effects are removed in each training fold. Text is a category."""
+    """Columns of `study.participants` whose effects are removed in each training fold. Text is a category.
+    `motion` is mean framewise displacement, unless it is a column.
+    """
     sites: str | None = None
     """The column of the sites. Their means are removed in each training fold, and permutations stay within them."""
     leave_site_out: bool = False
