@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 FIGURES = {
     "dcm_answer": "dcm_effects",
     "dcm_effects": "dcm_effects",
+    "changes": "changes",
     "brain": "brain",
     "network": "network",
     "matrices": "matrices",
@@ -66,9 +67,10 @@ class FigurePlans:
         return [name for name in self.names() if load_figure(name).has_claims]
 
     def descriptions(self) -> dict[str, dict[str, Any]]:
-        """What the page says of each figure, and where it stands."""
+        """What the page says of each figure, and where it stands. A spec's `caption` replaces the usual one."""
         keys = ("title", "caption", "section")
-        return {name: {key: getattr(load_figure(name), key) for key in keys} for name in self.names()}
+        usual = {name: {key: getattr(load_figure(name), key) for key in keys} for name in self.names()}
+        return {n: about | {"caption": self[n].spec.get("caption", about["caption"])} for n, about in usual.items()}
 
     def _plan(self, name: str) -> "Planned | None":
         if name not in self._plans:
