@@ -36,7 +36,9 @@ def test_a_planted_score_is_found_beside_sites_and_confounds(rng, choices):
     trait, age = rng.standard_normal((2, PEOPLE))
     features = carrying(rng, trait) + carrying(rng, OFFSET) + carrying(rng, age)
     confounds = pd.DataFrame({"age": age, "sex": rng.choice(["f", "m"], PEOPLE), "scanner": SITES == "a"})
-    result = boldflow.predict(features, trait + OFFSET + age, sites=SITES, confounds=confounds, **choices)
+    result = boldflow.predict(
+        features, trait + OFFSET + age, sites=SITES, confounds=confounds, permutations=99, **choices
+    )
     assert result.p <= 0.01 and 0.4 < result.r_interval[0] < result.r < result.r_interval[1]
     assert result.table.observed_adjusted.corr(result.table.predicted_adjusted) == pytest.approx(result.r)
 

@@ -40,7 +40,7 @@ def test_the_workflow_gives_the_librarys_numbers(people, tmp_path):
     people["group"] = np.where(people.gain > 50, "patient", "control")
     people.to_csv("people.tsv", sep="\t", index=False)
     choices = {"sites": "site", "confounds": "age", "combat": True}
-    predict = {"<b>later</b>": LATER | choices | {"permutations": 99}, "age": {"score": "age"}}
+    predict = {"<b>later</b>": LATER | choices | {"permutations": 99}, "age": {"score": "age", "permutations": 99}}
     classify = choices | {"leave_site_out": True, "permutations": 2}
     write_config(tmp_path, STUDY, methods="pearson", predict=predict, classify=classify)
     run_command("run", tmp_path, "--cores", 1)
@@ -65,7 +65,7 @@ def test_the_workflow_gives_the_librarys_numbers(people, tmp_path):
     (family,) = (family for family in families if family["method"] == "prediction")
     assert [finding["holds"] for finding in family["findings"]] == [True, False]
     page = (tmp_path / "results/report.html").read_text()
-    assert "<b>later" not in page and "&lt;b&gt;later" in page and '<figure id="prediction">' in page
+    assert "<b>later" not in page and "&lt;b&gt;later" in page and '<figure id="predicted_scores">' in page
     assert "The score gain (timepoint 4) was predicted from pearson" in page and "leaving out each site" in page
 
 

@@ -34,7 +34,7 @@ FIGURES = {
     "ddcm_vs_di": "papers.ddcm_vs_di",
     "mi_groups": "mi_groups",
     "classifiers": "classifiers",
-    "prediction": "prediction",
+    "predicted_scores": "predicted_scores",
     "activation_maps": "activation_maps",
     "seed_maps": "seed_maps",
 }

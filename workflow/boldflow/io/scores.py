@@ -65,7 +65,8 @@ def matching(cells: Sequence[object], values: Sequence[str], place: str) -> list
         if subject_key(value) not in keys:
             known = dict.fromkeys(cell for cell in cells if cell is not None)
             raise InputError(f"{place}: {unknown('value', value, known)}")
-    return [key in map(subject_key, values) for key in keys]
+    wanted = set(map(subject_key, values))
+    return [key in wanted for key in keys]
 
 
 def _labels(table: Records, subjects: Collection[str], named: str | None) -> tuple[int, list[str | None]]:

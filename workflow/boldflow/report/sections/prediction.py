@@ -28,7 +28,7 @@ about a person.</p>
 <p class="soft">Each p comes from permutations of the score, and q corrects it for the other rows. An r below zero means
 no prediction. The error is the root mean square in the score's unit; without features, a subject is given what the
 training subjects' mean, sites and confounds suggest. Numbers: tables/prediction.tsv.</p>
-{{ figure("prediction") }}
+{{ figure("predicted_scores") }}
 """
 
 

@@ -51,7 +51,7 @@ def draw(table: pd.DataFrame, spec: Spec) -> Figure:
     return figure
 
 
-PREDICTION = Drawing(
+PREDICTED_SCORES = Drawing(
     title="Predicted and observed scores",
     caption="A point is a held-out subject, and the line is fitted to the points. A prediction is shown as what the "
     "features add to the mean score. Adjusted scores are freed of the sites and confounds.",
