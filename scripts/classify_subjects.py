@@ -15,7 +15,7 @@ snakemake: Any
 with job(snakemake) as settings:
     files, groups = settings.pop("files"), settings.pop("groups")
     sample = Sample.model_validate(settings.pop("sample"))
-    settings |= {"condition": sample.condition, "pairs": sample.pairs, **settings.pop("choices")}
+    settings |= settings.pop("choices")
     sets = {name: feature_matrix(paths, sample) for name, paths in files.items()}
     none = pd.DataFrame(columns=["features", "classifier", "balanced_accuracy"])
     null = pd.concat([read_table(path) for path in snakemake.input.permutations] or [none])

@@ -18,7 +18,6 @@ snakemake: Any
 with job(snakemake) as settings:
     ((name, files),) = settings.pop("files").items()
     sample = Sample.model_validate(settings.pop("sample"))
-    settings |= {"condition": sample.condition, "pairs": sample.pairs}
     features = feature_matrix(files, sample)
     codes = pd.factorize(features.index.map(settings.pop("groups")), sort=True)[0]
     rows = []
