@@ -37,6 +37,8 @@ FIGURES = {
     "predicted_scores": "predicted_scores",
     "activation_maps": "activation_maps",
     "seed_maps": "seed_maps",
+    "motion_by_group": "motion",
+    "qcfc": "motion",
 }
 
 

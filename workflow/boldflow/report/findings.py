@@ -25,11 +25,12 @@ class Family:
     Attributes
     ----------
     method : str
-        A method of the config, or ``dcm``, ``classifier``, ``prediction`` or ``claims``.
+        A method of the config, or ``dcm``, ``classifier``, ``prediction``, ``motion`` or ``claims``.
     test : str
         ``within``, ``conditions``, ``groups`` or ``model``, as in ``tables/group.tsv``; otherwise ``comparison`` or
-        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, and ``claim`` for ``claims``. ``subject`` is one
-        subject's test of a contrast, where there are too few for a group test. A ``prediction`` has ``correlation``.
+        ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, ``claim`` for ``claims``, and ``difference``,
+        ``qcfc`` or ``distance`` for ``motion``. ``subject`` is one subject's test of a contrast, where there are too
+        few for a group test. A ``prediction`` has ``correlation``.
     level : str
         ``pair``, ``region``, ``network`` or ``all``, for the group's tests.
     condition : str

@@ -15,6 +15,7 @@ from boldflow.group.hypotheses import Declared
 from boldflow.group.participants import Participants
 from boldflow.study.config.analysis import Analysis
 from boldflow.study.config.data import Split
+from boldflow.study.exclusions.record import Attrition
 from boldflow.study.sample import Sample
 from boldflow.study.scan import Scan
 
@@ -61,6 +62,9 @@ class Plan(BaseModel):
     predicted: dict[str, Sample] = {}  # by name
     dcm: DcmPlan | None = None
     left_out: dict[str, list[str]] = {}  # the faults of each subject who was skipped
+    attrition: Attrition = Attrition()
+    tidy_columns: dict[str, dict[str, dict[str, float | str | None]]] = {}  # by subject, session and column
+    has_motion: bool = False  # some run has framewise displacement
     warnings: list[str] = []
     faults: list[str] = []
 
@@ -125,6 +129,7 @@ class Plan(BaseModel):
             lines.append(
                 f"groups      {listed(f'{name} ({size})' for name, size in self.participants.sizes().items())}"
             )
+        lines += self.attrition.summary()
         return lines + [
             f"left out    subject {subject}: {fault}" for subject, faults in self.left_out.items() for fault in faults
         ]

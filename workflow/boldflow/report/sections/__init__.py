@@ -24,6 +24,8 @@ SECTIONS = {
     "seeds": "seed_maps",
     "papers": "papers",
     "benchmark": "benchmark",
+    "exclusions": "exclusions",
+    "motion": "motion",
     "quality": "quality",
     "limits": "limits",
     "methods": "methods",
