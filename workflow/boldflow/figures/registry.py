@@ -34,6 +34,7 @@ FIGURES = {
     "ddcm_vs_di": "papers.ddcm_vs_di",
     "mi_groups": "mi_groups",
     "classifiers": "classifiers",
+    "predicted_scores": "predicted_scores",
     "activation_maps": "activation_maps",
     "seed_maps": "seed_maps",
     "motion_by_group": "motion",

@@ -23,7 +23,7 @@ from boldflow.pipeline.project import ROOT
 from boldflow.regions.options import Region
 from boldflow.report.advice import STORED, STORED_REAL
 from boldflow.simulate import options as simulated
-from boldflow.study.config.analysis import Benchmark, Classify, Config, Figures
+from boldflow.study.config.analysis import Benchmark, Classify, Config, Figures, Predict
 from boldflow.study.config.cleaning import CleaningOptions
 from boldflow.study.config.data import Block, InputOptions, Part, Split, StudyOptions, VolumeCodes
 from boldflow.study.config.dcm import Dcm, DcmModel
@@ -54,6 +54,7 @@ def models() -> dict[str, type[BaseModel]]:
         "`groups`": Groups,
         "`clusters`": ClusterOptions,
         "`hypotheses.<name>`": Hypothesis,
+        "`predict.<name>`": Predict,
         "`classify`": Classify,
         "`dcm`": Dcm,
         "`dcm.models.<name>`": DcmModel,

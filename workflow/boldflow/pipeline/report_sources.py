@@ -28,6 +28,7 @@ def _study_sources(study: StudyFiles) -> dict[str, Any]:
         *["exclusions"] * bool(study.plan.attrition.groups),
         *["motion", "motion_groups", "qcfc_summary"] * study.checks_motion,
         *["classifiers", "predictions"] * bool(study.analysis.classify),
+        *["prediction"] * bool(study.analysis.predict),
         *["dcm_fits", "dcm_models", "dcm_group", "dcm_predictions"] * bool(study.plan.dcm),
     ]
     return {

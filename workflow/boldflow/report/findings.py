@@ -25,12 +25,12 @@ class Family:
     Attributes
     ----------
     method : str
-        A method of the config, or ``dcm``, ``classifier``, ``motion`` or ``claims``.
+        A method of the config, or ``dcm``, ``classifier``, ``prediction``, ``motion`` or ``claims``.
     test : str
         ``within``, ``conditions``, ``groups`` or ``model``, as in ``tables/group.tsv``; otherwise ``comparison`` or
         ``effect`` for ``dcm``, ``accuracy`` for ``classifier``, ``claim`` for ``claims``, and ``difference``,
         ``qcfc`` or ``distance`` for ``motion``. ``subject`` is one subject's test of a contrast, where there are too
-        few for a group test.
+        few for a group test. A ``prediction`` has ``correlation``.
     level : str
         ``pair``, ``region``, ``network`` or ``all``, for the group's tests.
     condition : str
@@ -85,7 +85,7 @@ class Finding:
         The subjects behind it.
     effect, low, high : float or None
         The effect and its interval. The level is 1 − alpha for the group's tests, 90% for an effect in a dynamic
-        causal model, and 95% for classifiers and claims.
+        causal model, and 95% for classifiers, predictions and claims.
     unit : str
     p, p_corrected : float or None
         Before and after the correction within the family: ``q`` for the group's tests, ``p_fwe`` for ``dcm``.

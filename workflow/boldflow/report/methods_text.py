@@ -6,13 +6,13 @@ from boldflow.connectivity.registry import METHODS, STANDALONE, load_method
 from boldflow.connectivity.task.design import RESPONSE_S
 from boldflow.core.contrasts import Weights
 from boldflow.core.errors import counted, listed
-from boldflow.decoding.cross_validation import FOLDS, LEAVE_ONE_OUT_UP_TO
 from boldflow.regions.atlases import CREDITS
 from boldflow.regions.options import Region
-from boldflow.report.classifier_answer import CLASSIFIER
+from boldflow.report.classifier_answer import CLASSIFIER, classifier_sentences
 from boldflow.report.exclusion_text import exclusion_sentences
 from boldflow.report.findings import Finding
 from boldflow.report.group_findings import BETWEEN_PEOPLE, select
+from boldflow.report.prediction_answer import prediction_sentences
 from boldflow.report.questions import asks_direction, contrasts_by_method
 from boldflow.report.removal import Removal
 from boldflow.report.seed_map_text import seed_map_sentences
@@ -115,17 +115,8 @@ def paragraph(
         )
     if isinstance(analysis, Config) and analysis.dcm and plan.dcm:
         sentences += _dynamic_causal_models(analysis.dcm, plan.dcm)
-    if analysis.classify and plan.participants and select(findings, method=CLASSIFIER):
-        scheme = (
-            "leave-one-out"
-            if len(plan.participants.group) <= LEAVE_ONE_OUT_UP_TO
-            else f"{min(FOLDS, *plan.participants.sizes().values())} stratified folds"
-        )
-        sentences.append(
-            f"Regularised LDA with AdaBoost (Wang 2017) and three baselines were scored by {scheme}, with "
-            "all choices made "
-            f"within the training fold, and tested against {analysis.classify.permutations} label permutations."
-        )
+    sentences += classifier_sentences(analysis, plan) if select(findings, method=CLASSIFIER) else []
+    sentences += prediction_sentences(analysis, plan)
     if isinstance(analysis, Config) and mapped:
         maps = analysis.activation
         drift = "a linear trend" + (f" and drifts slower than {maps.high_pass_s:g} s" if maps.high_pass_s else "")

@@ -16,6 +16,10 @@ REFERENCES = {
         "Cole MW, Ito T, Schultz D, Mill R, Chen R, Cocuzza C (2019). Task activations produce spurious but systematic "
         "inflation of task functional connectivity estimates. NeuroImage 189, 1–18."
     ),
+    "Fortin et al. 2018": (
+        "Fortin JP, Cullen N, Sheline YI, et al. (2018). Harmonization of cortical thickness measurements across "
+        "scanners and sites. NeuroImage 167, 104–120."
+    ),
     "Friston et al. 2003": (
         "Friston KJ, Harrison L, Penny W (2003). Dynamic causal modelling. NeuroImage 19, 1273–1302."
     ),
@@ -45,6 +49,10 @@ REFERENCES = {
     "Jiao et al. 2013": (
         "Jiao J, Permuter HH, Zhao L, Kim YH, Weissman T (2013). Universal estimation of directed "
         "information. IEEE Trans Inf Theory 59, 6220–6242."
+    ),
+    "Johnson et al. 2007": (
+        "Johnson WE, Li C, Rabinovic A (2007). Adjusting batch effects in microarray expression data using empirical "
+        "Bayes methods. Biostatistics 8, 118–127."
     ),
     "Ledoit and Wolf 2004": (
         "Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional covariance matrices. "

@@ -15,6 +15,7 @@ from boldflow.report.dcm_findings import best_model, dcm_findings
 from boldflow.report.findings import Finding
 from boldflow.report.group_findings import EVOKED_REMOVED, group_findings, select
 from boldflow.report.motion_findings import motion_findings
+from boldflow.report.prediction_answer import prediction_findings
 from boldflow.report.quality import subject_quality
 from boldflow.report.questions import asks_direction, contrasts_by_method
 from boldflow.report.removal import Removal, removal_of
@@ -73,6 +74,7 @@ class StudyResults:
         found = [self._with_removal(finding) for finding in (*found, *self._subject_findings(found))]
         if "classifiers" in tables and self.plan.participants:
             found += classifier_findings(tables["classifiers"], len(self.plan.participants.levels), alpha)
+        found += prediction_findings(tables["prediction"], alpha) if self.analysis.predict else []
         return [replace(one, family=replace(one.family, study=self.name)) for one in found] if self.name else found
 
     def _subject_findings(self, group: list[Finding]) -> list[Finding]:

@@ -22,6 +22,7 @@ from boldflow.study.checks.contrasts import plan_contrasts
 from boldflow.study.checks.exports import plan_exports
 from boldflow.study.checks.hypotheses import declare
 from boldflow.study.checks.names import match_regions, name_faults, region_networks
+from boldflow.study.checks.samples import only_predicts, plan_samples
 from boldflow.study.checks.scans import ScanFacts, check_scan
 from boldflow.study.checks.seed_maps import check_seed_maps
 from boldflow.study.checks.subjects import missing_events, subject_faults
@@ -119,7 +120,7 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         check_seed_maps(plan, analysis, found)
     if any(scan.tr is None for scan, _ in found):
         warn("study.tr", "no TR is given; the chosen methods run without one")
-    if analysis.grouping:
+    if analysis.grouping and not only_predicts(analysis):
         if study.synthetic and not study.participants:
             members = study.synthetic.members.items()
             plan.participants = checked_participants(
@@ -141,6 +142,8 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
             plan.faults.append("`groups` and `classify` need `study.participants`")
     if analysis.hypotheses and not plan.faults:
         declare(plan, analysis)
+    if not plan.faults:
+        plan_samples(plan, analysis)
     if isinstance(analysis, Config) and analysis.dcm and not plan.faults:
         from boldflow.study.checks.dcm import plan_dcm
 

@@ -42,8 +42,8 @@ def _bare(term: str, terms: Iterable[str]) -> str:
 def _declared(name: str, asked: Hypothesis, plan: Plan, analysis: Analysis) -> Declared:
     common = {"family": asked.family or name, "correction": asked.correction, "side": asked.side}
     if asked.prediction:
-        if asked.prediction not in (known := getattr(analysis, "predict", None) or {}):
-            raise InputError(unknown("prediction", asked.prediction, known))
+        if asked.prediction not in analysis.predict:
+            raise InputError(unknown("prediction", asked.prediction, analysis.predict))
         return Declared.model_validate(common | {"level": PREDICTION, "term": asked.prediction})
     method = _only("measure", asked.measure, analysis.methods, analysis.methods)
     facts = METHODS[method]
