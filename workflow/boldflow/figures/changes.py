@@ -9,6 +9,7 @@ import pandas as pd
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.contrasts import Weights
 from boldflow.figures.drawing import Drawing, Planned, Sources, Spec, Studies
+from boldflow.figures.rows import FILLED_NOTE, group_sources, group_tests, over_visits, visits_note
 from boldflow.io.output import read_table
 from boldflow.pipeline.figure_plan import study_facts
 from boldflow.plotting import style
@@ -34,13 +35,13 @@ def plan(studies: Studies) -> Planned | None:
     facts = {"regions": study.plan.regions, "networks": study.plan.networks, "alpha": study.analysis.alpha}
     # As lists, since their order counts.
     tested = [[name, method, weights] for method, named in contrasts.items() for name, weights in named.items()]
-    sources = {"group": [study.table("group")], "estimates": {method: study.estimates(method) for method in contrasts}}
-    return Planned(sources, study_facts(study, contrasts=tested, **facts))
+    sources = group_sources(study) | {"estimates": {method: study.estimates(method) for method in contrasts}}
+    return Planned(sources, study_facts(study, contrasts=tested, **facts) | visits_note(study, FILLED_NOTE))
 
 
 def table(sources: Sources, spec: Spec) -> pd.DataFrame:
     """For each contrast, by the first method that has an estimate: the group's rows, and then the subjects'."""
-    group = read_table(sources["group"][0]).query("test == 'conditions'")
+    group = group_tests(sources).query("test == 'conditions'")
     parts: dict[str, pd.DataFrame] = {}
     for name, method, weights in spec["contrasts"]:
         rows = group[(group.method == method) & (group.condition == name)]
@@ -58,7 +59,7 @@ def _clearest(group: pd.DataFrame) -> pd.DataFrame:
 
 def _of_subject(estimates: pd.DataFrame, pairs: pd.DataFrame, name: str, weights: Weights) -> pd.DataFrame:
     method, regions = estimates.method.iloc[0], {*pairs.source, *pairs.target}
-    rows = with_effect(estimates[estimates.source.isin(regions) & estimates.target.isin(regions)])
+    rows = with_effect(over_visits(estimates, regions))
     if METHODS[method].models_task:
         rows = both_orders_as_one(rows[rows.condition == name])
     else:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from boldflow.connectivity.registry import STANDALONE
 from boldflow.figures.drawing import Drawing, Planned, Spec, Studies
-from boldflow.figures.rows import MOST_CONDITIONS, within_tests
+from boldflow.figures.rows import MOST_CONDITIONS, group_sources, within_tests
 from boldflow.pipeline.figure_plan import study_facts
 from boldflow.report.questions import asks_direction
 from boldflow.study.config.analysis import MAIN
@@ -25,7 +25,7 @@ def plan(studies: Studies) -> Planned | None:
         return None
     spec = study_facts(study, methods=methods, regions=study.plan.regions, networks=study.plan.networks)
     caption = {} if asks_direction(study.methods, study.plan) else {"caption": UNDIRECTED}
-    return Planned({"group": [study.table("group")]}, spec | caption)
+    return Planned(group_sources(study), spec | caption)
 
 
 def draw(table: pd.DataFrame, spec: Spec) -> Figure:

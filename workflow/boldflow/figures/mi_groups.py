@@ -9,7 +9,7 @@ import pandas as pd
 
 from boldflow.figures.drawing import Drawing, Planned, Sources, Spec, Studies
 from boldflow.figures.papers.pairs import POINTS_NOTE
-from boldflow.figures.rows import pair_estimates
+from boldflow.figures.rows import pair_estimates, visits_note
 from boldflow.io.output import read_table
 from boldflow.pipeline.figure_plan import MOST_PAIRS, study_facts
 from boldflow.plotting import style
@@ -27,7 +27,7 @@ def plan(studies: Studies) -> Planned | None:
             named = study.pairs("mi") or []
             spec = study_facts(study, levels=people.levels, reference=people.levels[-1], group=people.group)
             sources = {"estimates": study.estimates("mi"), "group": [study.table("group")]}
-            return Planned(sources, spec | {"pairs": named if len(named) <= MOST_PAIRS else []})
+            return Planned(sources, spec | visits_note(study) | {"pairs": named if len(named) <= MOST_PAIRS else []})
     return None
 
 

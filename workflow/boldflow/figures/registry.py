@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 # Each figure's module, in the order of the page. The module has a `Drawing` with the figure's name in capitals.
 FIGURES = {
+    "declared_tests": "hypotheses",
     "dcm_answer": "dcm_effects",
     "dcm_effects": "dcm_effects",
     "changes": "changes",
@@ -69,7 +70,11 @@ class FigurePlans:
         """What the page says of each figure, and where it stands. A spec's `caption` replaces the usual one."""
         keys = ("title", "caption", "section")
         usual = {name: {key: getattr(load_figure(name), key) for key in keys} for name in self.names()}
-        return {n: about | {"caption": self[n].spec.get("caption", about["caption"])} for n, about in usual.items()}
+        return {name: about | {"caption": self._caption(name, about["caption"])} for name, about in usual.items()}
+
+    def _caption(self, name: str, usual: str) -> str:
+        spec = self[name].spec
+        return " ".join(filter(None, [spec.get("caption", usual), spec.get("visits_note")]))
 
     def _plan(self, name: str) -> "Planned | None":
         if name not in self._plans:

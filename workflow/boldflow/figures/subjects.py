@@ -8,7 +8,7 @@ import pandas as pd
 
 from boldflow.connectivity.registry import METHODS, headline_methods
 from boldflow.figures.drawing import Drawing, Planned, Sources, Spec, Studies
-from boldflow.figures.rows import pair_estimates
+from boldflow.figures.rows import FILLED_NOTE, pair_estimates, visits_note
 from boldflow.io.output import read_table
 from boldflow.pipeline.figure_plan import study_facts
 from boldflow.study.config.analysis import MAIN
@@ -25,6 +25,7 @@ def plan(studies: Studies) -> Planned | None:
         return None
     named = study.pairs(leading[0]) or []
     spec = study_facts(study, methods=leading[:1], pairs=named if len(named) <= MOST_SHOWN else [])
+    spec |= visits_note(study, FILLED_NOTE)
     return Planned({"group": [study.table("group")], "estimates": study.estimates(leading[0])}, spec)
 
 

@@ -12,13 +12,13 @@ from boldflow.report.group_findings import (
     BETWEEN_PEOPLE,
     CLEANED_ALIKE,
     DIRECT,
-    OTHER_TESTS,
     discoveries,
     doubts,
     grade,
     most_subjects,
     overall,
     select,
+    stands,
 )
 from boldflow.report.wording import NOUNS, Statement, could_find, number, with_and
 from boldflow.stats.linear_models import LEAST_SUBJECTS
@@ -85,7 +85,7 @@ def answer(findings: list[Finding], leading: list[str], plan: Plan, asks_directi
             sturdy = f" Sturdy: {grades.count(STURDY) or 'none'} of them." * any(grades)
             statements.append(Statement(f"Arrows by {title}:", f"{listed(counts)}.{sturdy}"))
             continue
-        for condition in conditions:
+        for condition in (name for name in conditions if select(of_method, condition=name)):
             opening = f"In {condition}, by {title}:" if len(conditions) > 1 else f"By {title}:"
             statements.append(Statement(opening, _within(select(of_method, condition=condition))))
     statements += _direct_arrows(within, len(conditions) > 1)
@@ -94,7 +94,7 @@ def answer(findings: list[Finding], leading: list[str], plan: Plan, asks_directi
         statements.append(
             Statement("Within a condition,", "an arrow from lags says which signal leads, and a lead may be vascular.")
         )
-    if most_subjects(findings) < LEAST_SUBJECTS and (leading or asks_direction):
+    if most_subjects(findings) < LEAST_SUBJECTS and (leading or asks_direction) and select(findings, level="pair"):
         statements.append(
             Statement(
                 "No group test.",
@@ -132,7 +132,8 @@ def _direct_arrows(within: list[Finding], name_conditions: bool) -> list[Stateme
 
 def _changes(findings: list[Finding], method: str | None, plan: Plan) -> list[Statement]:
     """Only the lead in seconds is free of a fixed delay. Every other `net` also grows with coherence."""
-    compared = [one for one in select(findings, level="pair", test="conditions", method=method) if one.family.tested]
+    asked = select(findings, level="pair", test="conditions", method=method)
+    compared = [one for one in asked if one.family.tested]
     statements, quiet = [], []
     for a, b in plan.comparisons:
         changes = select(compared, condition=f"{a} - {b}")
@@ -155,8 +156,8 @@ def _changes(findings: list[Finding], method: str | None, plan: Plan) -> list[St
         text = f"between {listed(quiet, NAMED_IN_WORDS)} ({method})." + f" It would have needed about {size}." * bool(
             size
         )
-        statements.append(Statement("No single pair was shown to change", text))
-    elif method == LEAD and plan.comparisons and not compared and most_subjects(findings) >= LEAST_SUBJECTS:
+        statements.append(Statement(f"No {'undeclared' if plan.hypotheses else 'single'} pair was shown to change", text))
+    elif method == LEAD and plan.comparisons and asked and not compared and most_subjects(findings) >= LEAST_SUBJECTS:
         statements.append(Statement("No change of lead could be tested:", "no pair is coherent in both conditions."))
     return statements
 
@@ -165,7 +166,7 @@ def whole_brain_answer(findings: list[Finding], name_conditions: bool) -> list[S
     """What the tests over all pairs show of direction, once corrected for the study's other questions."""
     statements = []
     asked = select(findings, level="all", test=("within", "conditions"))
-    firm = [one for one in asked if one.checks.get(OTHER_TESTS) and "weights" not in one.details]
+    firm = [one for one in asked if stands(one) and "weights" not in one.details]
     for method in dict.fromkeys(finding.family.method for finding in firm):
         within, changed = (select(firm, method=method, test=test) for test in ("within", "conditions"))
         parts = ["some regions lead others" + f" in {_conditions(within)}" * name_conditions] * bool(within)
@@ -218,6 +219,6 @@ def _where_found(findings: list[Finding], pairs: Family) -> str:
     if not found:
         size = could_find(pairs)
         return "nothing was found" + f"; a pair would have needed about {size}" * bool(size)
-    firm = any(finding.checks.get(OTHER_TESTS) for finding in findings)
+    firm = any(map(stands, findings))
     doubt = ", which does not survive a correction for the method's other tests"
     return f"an effect was found {with_and(found)}" + doubt * (not firm)

@@ -7,6 +7,7 @@ import shutil
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from boldflow.core.errors import InputError
 from boldflow.io.output import FORMAT_VERSION, read_json, write_text
 
 FILE, PAGE = "findings.json", "report.html"
+DECLARED, EXPLORATORY = "declared", "exploratory"
 MOST_COLUMNS = 120
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -69,15 +71,18 @@ class Finding:
 
     A family gives a finding for each discovery, or else one for its clearest test, which does not hold. Within and
     between conditions, an undirected method or one that does not lead the report gives only its clearest,
-    unless the test is of a contrast.
+    unless the test is of a contrast. A declared hypothesis gives a finding for each of its tests.
 
     Attributes
     ----------
     hypothesis : str
-        In words, such as ``V1 drives V5, in task``.
+        In words, such as ``V1 drives V5, in task``; or the name of a declared hypothesis.
     holds : bool
         Whether the data support it, after the correction within its family.
     family : Family
+    status : str
+        ``declared`` for a test of one of the config's ``hypotheses``, and then ``exploratory`` for all others. Empty
+        without hypotheses. A declared test's `details` have its ``side``, ``family`` and ``correction``.
     source, target : str
         The regions or networks that it is about, if any.
     n : int or None
@@ -103,6 +108,7 @@ class Finding:
     hypothesis: str
     holds: bool
     family: Family
+    status: str = ""
     source: str = ""
     target: str = ""
     n: int | None = None
@@ -124,10 +130,14 @@ def by_family(findings: Iterable[Finding]) -> dict[Family, list[Finding]]:
 
 
 def write_findings(findings: Iterable[Finding], answer: str, path: str | os.PathLike[str]) -> None:
-    """`answer` is the findings in a few sentences."""
+    """`answer` is the findings in a few sentences, or a line for each declared hypothesis."""
+    findings = list(findings)
+    # Two hypotheses may have equal families, and must still keep their order.
+    declared = groupby((one for one in findings if one.status == DECLARED), lambda one: one.family)
+    others = by_family(one for one in findings if one.status != DECLARED)
     families = [
         asdict(family) | {"findings": [{k: v for k, v in vars(one).items() if k != "family"} for one in members]}
-        for family, members in by_family(findings).items()
+        for family, members in chain(declared, others.items())
     ]
     content = {"format_version": FORMAT_VERSION, "answer": answer, "families": families}
     write_text(json.dumps(content, ensure_ascii=False, allow_nan=False, separators=(",", ":")) + "\n", path)
@@ -144,7 +154,7 @@ def read_findings(results: str | os.PathLike[str]) -> list[Finding]:
     Returns
     -------
     list of Finding
-        Family by family.
+        Family by family, with any declared hypotheses first.
 
     Raises
     ------
@@ -165,7 +175,9 @@ def terminal_answer(results: Path) -> list[str]:
         return []
     answer = _stored(results)["answer"] if (results / FILE).is_file() else ""
     width = min(shutil.get_terminal_size((MOST_COLUMNS, 0)).columns, MOST_COLUMNS)
-    return ["", *textwrap.wrap(_CONTROL_CHARACTERS.sub(" ", answer), width), f"Report: {page.absolute()}"]
+    parts, indent = answer.split("\n"), "  " * ("\n" in answer)
+    wrapped = (textwrap.wrap(_CONTROL_CHARACTERS.sub(" ", part), width, subsequent_indent=indent) for part in parts)
+    return ["", *chain.from_iterable(wrapped), f"Report: {page.absolute()}"]
 
 
 def _stored(results: Path) -> dict[str, Any]:

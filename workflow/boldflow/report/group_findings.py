@@ -71,6 +71,11 @@ def overall(findings: list[Finding]) -> Family:
     return min((finding.family for finding in findings), key=lambda family: family.condition != "")
 
 
+def stands(finding: Finding) -> bool:
+    """Whether it holds, and survives the method's other tests. Beside hypotheses that second correction is not made."""
+    return finding.holds and finding.checks.get(OTHER_TESTS, True)
+
+
 def grade(arrow: Finding) -> str:
     """The first check that it failed. Empty if the checks were off."""
     made = [name for name in DOUBTS if name in arrow.checks]

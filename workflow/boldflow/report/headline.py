@@ -12,6 +12,7 @@ from boldflow.report.claims import tally
 from boldflow.report.contrast_answer import contrast_headline
 from boldflow.report.dcm_answer import comparison_in_words, most_probable
 from boldflow.report.dcm_findings import DCM, PERMUTATION
+from boldflow.report.declared_answer import declared_answer
 from boldflow.report.findings import Finding
 from boldflow.report.group_findings import (
     BETWEEN_PEOPLE,
@@ -28,6 +29,7 @@ from boldflow.report.group_findings import (
     select,
 )
 from boldflow.report.results import Results
+from boldflow.report.visits import attendance_in_words
 from boldflow.report.wording import NOUNS, could_find, number, with_and
 from boldflow.stats.linear_models import LEAST_SUBJECTS
 from boldflow.study.plan import Plan
@@ -35,12 +37,18 @@ from boldflow.study.plan import Plan
 NAMED, NAMED_GROUPS = 3, 4
 MOST_CHARACTERS = 2000
 NEAR_CERTAIN = 0.99
+ALL_ELSE = "Any other finding in the report is exploratory."
 Two = tuple[str, str]
 
 
 def headline(results: Results) -> list[str]:
+    """With hypotheses, only what follows their statements."""
     config, study = results.config, next(iter(results.studies), None)
     whom = in_whom(study.plan, study.subjects, study.synthetic) if study else "Synthetic data: the papers' simulations."
+    if study and study.plan.sessions:
+        whom += " " + attendance_in_words(study.attendance, study.plan.sessions)
+    if results.declared:
+        return [whom, ALL_ELSE]
     if config.simulations and results.claims:
         return [*tally(results.claims), whom]
     if study:
@@ -52,10 +60,15 @@ def headline(results: Results) -> list[str]:
 
 def short_answer(results: Results) -> str:
     """For the terminal, and for the page's description."""
-    text = " ".join(headline(results)[:2])
-    text = text if len(text) <= MOST_CHARACTERS else textwrap.shorten(text, MOST_CHARACTERS, placeholder="...")
+    lines = [" ".join(statement).strip() for statement in declared_answer(results.declared)]
+    lines = [*lines, ALL_ELSE] if lines else [" ".join(headline(results)[:2])]
     synthetic = results.main and results.main.synthetic and not results.config.simulations
-    return text + " The data are synthetic." * bool(synthetic)
+    return "\n".join(map(_one_line, lines)) + " The data are synthetic." * bool(synthetic)
+
+
+def _one_line(text: str) -> str:
+    text = text.replace("\n", " ")
+    return text if len(text) <= MOST_CHARACTERS else textwrap.shorten(text, MOST_CHARACTERS, placeholder="...")
 
 
 def main_finding(findings: list[Finding], asks_direction: bool = True) -> Two:
@@ -207,6 +220,8 @@ def _sturdiness(found: list[Finding], sturdy: int, people: int) -> str:
 
 def in_whom(plan: Plan, subjects: int, synthetic: bool) -> str:
     sizes = plan.participants.sizes() if plan.participants else {}
+    if sizes and (plan.sessions or plan.hypotheses) and (ungrouped := subjects - sum(sizes.values())):
+        sizes["in no group"] = ungrouped
     groups = f" ({listed((f'{size} {name}' for name, size in sizes.items()), NAMED_GROUPS)})" * bool(sizes)
     parts = [
         counted(len(plan.regions), "region"),

@@ -1,6 +1,6 @@
 """The methods paragraph, written from the settings that were used and the tests that the findings come from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from boldflow.connectivity.registry import METHODS, STANDALONE, load_method
 from boldflow.connectivity.task.design import RESPONSE_S
@@ -15,6 +15,7 @@ from boldflow.report.group_findings import BETWEEN_PEOPLE, select
 from boldflow.report.questions import asks_direction, contrasts_by_method
 from boldflow.report.removal import Removal
 from boldflow.report.seed_map_text import seed_map_sentences
+from boldflow.report.visits import models_visits
 from boldflow.report.wording import with_and
 from boldflow.stats.linear_models import LEAST_SUBJECTS
 from boldflow.study.config.analysis import Analysis, Config
@@ -31,8 +32,9 @@ def paragraph(
     findings: list[Finding],
     removals: Mapping[str, Removal] | None = None,
     mapped: bool = False,
+    design: Sequence[str] = (),
 ) -> str:
-    """`mapped` says whether activation maps were made."""
+    """`mapped` says whether activation maps were made. `design` are further sentences on the group's tests."""
     study = analysis.study
     assert study
     timing = listed(f"{tr:g} s" for tr in sorted(filter(None, trs))) or "not given"
@@ -103,7 +105,7 @@ def paragraph(
     if tests:
         two_orders = (METHODS[method].title for method in analysis.methods if METHODS[method].two_orders)
         sentences += [f"Group tests of {title} used the mean of a pair's two orders." for title in two_orders]
-    sentences += _group_tests(analysis, plan, subjects, tests)
+    sentences += [*_group_tests(analysis, plan, subjects, tests), *design]
     if analysis.evidence.enabled and any(METHODS[method].directed for method in analysis.methods):
         sentences.append(
             "An arrow was called sturdy if halves of the people and of their runs repeated it, it did not grow with "
@@ -207,10 +209,12 @@ def _group_tests(analysis: Analysis, plan: Plan, subjects: int, tests: set[str])
             differences = ", and to each person's differences between conditions"
             differences *= bool(plan.comparisons) and not all(models)
             sentences.append(f"The model “{options.formula}” was fitted to {asked}{differences}.")
-        sentences.append(
-            "Standard errors allowed for unequal spread (HC2; MacKinnon and White 1985), with Satterthwaite's degrees "
-            "of freedom."
-        )
+        mixed = "model" in tests and models_visits(analysis, plan)
+        if "groups" in tests or not mixed:
+            sentences.append(
+                f"Standard errors{' of the group comparisons' * mixed} allowed for unequal spread (HC2; MacKinnon and "
+                "White 1985), with Satterthwaite's degrees of freedom."
+            )
     if tests:
         sentences.append(
             f"The same tests were made of each region's mean{' and the mean between networks' * bool(plan.networks)}. "
@@ -220,8 +224,8 @@ def _group_tests(analysis: Analysis, plan: Plan, subjects: int, tests: set[str])
         )
     if tests or not all(METHODS[method].needs_reference for method in analysis.methods):
         sentences.append(
-            f"The false discovery rate was held at {analysis.alpha:g} within each method, level and comparison "
-            "(Benjamini and Hochberg 1995)."
+            f"{'In exploratory tests, the' if plan.hypotheses else 'The'} false discovery rate was held at "
+            f"{analysis.alpha:g} within each method, level and comparison (Benjamini and Hochberg 1995)."
         )
     return sentences
 

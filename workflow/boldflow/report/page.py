@@ -12,13 +12,16 @@ from boldflow.connectivity.registry import METHODS
 from boldflow.core.errors import counted
 from boldflow.group.options import LEVEL_TABLES
 from boldflow.report import pictures
+from boldflow.report.declared_answer import declared_answer
 from boldflow.report.headline import headline, short_answer
 from boldflow.report.results import Results
 from boldflow.report.sections import SECTIONS, load_section
 from boldflow.report.wording import fixed, number, percent, seconds
 
 # The most wanted first.
-FIRST_FIGURES = ["claims", "dcm_answer", "dcm_effects", "changes", "brain", "network", "matrices"]
+FIRST_FIGURES = ["declared_tests", "claims", "dcm_answer", "dcm_effects", "changes", "brain", "network", "matrices"]
+# The sections that hold no exploratory test of the study's connectivity.
+NOT_EXPLORATORY = {"hypotheses", "papers", "benchmark", "visits", "exclusions", "motion", "quality", "limits", "methods"}
 
 
 def render(results: Results) -> str:
@@ -28,11 +31,13 @@ def render(results: Results) -> str:
         section = load_section(name)
         if (view := section.view(results)) is not None:
             variables: dict[str, Any] = {"id": name, "title": section.TITLE} | view
+            variables["title"] += " (exploratory)" * (bool(results.declared) and name not in NOT_EXPLORATORY)
             html = Markup(environment.from_string(section.TEMPLATE).render(variables))
             sections.append({"id": name, "title": variables["title"], "html": html})
     script = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
     return environment.get_template("page.html").render(
         page_title=_title(results),
+        declared_answer=declared_answer(results.declared),
         headline=headline(results),
         description=short_answer(results),
         first_figure=first_figure,
@@ -45,6 +50,8 @@ def render(results: Results) -> str:
 def _title(results: Results) -> str:
     """The default one asks for a direction."""
     config, main = results.config, results.main
+    if results.declared and "title" not in config.model_fields_set:
+        return "Do the hypotheses hold?"
     if "title" in config.model_fields_set or not main or main.asks_direction:
         return config.title
     return "Which coupling changes?" if main.contrasts else "Which regions are coupled?"
@@ -83,6 +90,7 @@ def _environment(results: Results, first_figure: str | None) -> Environment:
         config=results.config,
         main=results.main,
         studies=results.studies,
+        has_hypotheses=bool(results.declared),
         figures=results.figures,
         by_condition=bool(results.main and len(results.main.plan.conditions) > 1),
         methods=METHODS,

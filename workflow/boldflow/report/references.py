@@ -5,6 +5,10 @@ REFERENCES = {
         "Bartlett MS (1946). On the theoretical specification and sampling properties of autocorrelated "
         "time-series. J R Stat Soc Suppl 8, 27–41."
     ),
+    "Bell and McCaffrey 2002": (
+        "Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for linear regression with multi-stage "
+        "samples. Survey Methodology 28, 169–181."
+    ),
     "Benjamini and Hochberg 1995": (
         "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57, 289–300."
     ),
@@ -30,10 +34,12 @@ REFERENCES = {
         "Granger CWJ (1969). Investigating causal relations by econometric models and cross-spectral "
         "methods. Econometrica 37, 424–438."
     ),
+    "Hall 1992": "Hall P (1992). On the removal of skewness by transformation. J R Stat Soc B 54, 221–228.",
     "Haufe et al. 2013": (
         "Haufe S, Nikulin VV, Müller KR, Nolte G (2013). A critical assessment of connectivity measures for "
         "EEG data: a simulation study. NeuroImage 64, 120–133."
     ),
+    "Holm 1979": "Holm S (1979). A simple sequentially rejective multiple test procedure. Scand J Stat 6, 65–70.",
     "Hyvärinen and Smith 2013": (
         "Hyvärinen A, Smith SM (2013). Pairwise likelihood ratios for estimation of non-Gaussian structural "
         "equation models. JMLR 14, 111–152."
@@ -70,6 +76,10 @@ REFERENCES = {
     "Winkler et al. 2014": (
         "Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (2014). Permutation inference for the general linear "
         "model. NeuroImage 92, 381–397."
+    ),
+    "Zalesky et al. 2010": (
+        "Zalesky A, Fornito A, Bullmore ET (2010). Network-based statistic: identifying differences in brain networks. "
+        "NeuroImage 53, 1197–1207."
     ),
     "Schreiber 2000": "Schreiber T (2000). Measuring information transfer. Phys Rev Lett 85, 461–464.",
     "Wang 2017": (

@@ -7,17 +7,21 @@ from typing import Any
 import pandas as pd
 
 from boldflow.connectivity.registry import headline_methods
-from boldflow.group.options import LEVEL_TABLES
+from boldflow.group.levels import CLUSTER
+from boldflow.group.options import CLUSTER_TABLE, LEVEL_TABLES
 from boldflow.io.output import read_table
 from boldflow.report.claims import claim_findings
 from boldflow.report.classifier_answer import classifier_findings
 from boldflow.report.dcm_findings import best_model, dcm_findings
-from boldflow.report.findings import Finding
+from boldflow.report.declared_findings import declared_findings
+from boldflow.report.declared_rows import exploratory
+from boldflow.report.findings import EXPLORATORY, Finding
 from boldflow.report.group_findings import EVOKED_REMOVED, group_findings, select
 from boldflow.report.quality import subject_quality
 from boldflow.report.questions import asks_direction, contrasts_by_method
 from boldflow.report.removal import Removal, removal_of
 from boldflow.report.subject_findings import subject_findings
+from boldflow.report.visits import Attendance, attendance
 from boldflow.study.config.analysis import MAIN, Analysis, Config, analyses
 from boldflow.study.plan import Plan
 
@@ -34,7 +38,26 @@ class StudyResults:
         self.asks_direction = asks_direction(analysis.methods, plan)
         self.contrasts = contrasts_by_method(analysis.methods, plan)
         self.tables = {name: read_table(path) for name, path in sources["tables"].items()}
-        self.levels = {level: self.tables[name] for level, name in LEVEL_TABLES.items()}
+        self.all_levels = {level: self.tables[name] for level, name in LEVEL_TABLES.items()}
+        self.levels = {level: self._undeclared(table, level) for level, table in self.all_levels.items()}
+        self.clusters = self._undeclared(self.tables[CLUSTER_TABLE], CLUSTER) if CLUSTER_TABLE in self.tables else None
+
+    def _undeclared(self, table: pd.DataFrame, level: str) -> pd.DataFrame:
+        terms = {name: one.term for name, one in self.plan.hypotheses.items()}
+        return exploratory(table, level, self.tables["hypotheses"], terms) if terms else table
+
+    @cached_property
+    def declared(self) -> list[Finding]:
+        """The tests of the hypotheses. They are in neither `levels` nor `findings`."""
+        if not self.plan.hypotheses:
+            return []
+        clusters = {CLUSTER: self.tables[CLUSTER_TABLE]} if CLUSTER_TABLE in self.tables else {}
+        found = declared_findings(self.tables["hypotheses"], self.all_levels | clusters, self.plan, self.analysis.alpha)
+        return [replace(one, family=replace(one.family, study=self.name)) for one in found]
+
+    @cached_property
+    def attendance(self) -> Attendance:
+        return attendance(self.sources["cleaned"])
 
     @cached_property
     def graded(self) -> pd.DataFrame:
@@ -103,6 +126,11 @@ class Results:
     def claims(self) -> list[Finding]:
         return claim_findings(self.tables["claims"])
 
+    @cached_property
+    def declared(self) -> list[Finding]:
+        return [finding for study in self.studies for finding in study.declared]
+
     @property
     def findings(self) -> list[Finding]:
-        return [finding for study in self.studies for finding in study.findings] + self.claims
+        others = [finding for study in self.studies for finding in study.findings] + self.claims
+        return self.declared + [replace(one, status=EXPLORATORY) for one in others] if self.declared else others

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from boldflow.figures.drawing import Planned, Sources, Spec
-from boldflow.figures.rows import joined, pair_estimates
+from boldflow.figures.rows import joined, pair_estimates, visits_note
 from boldflow.io.output import read_table
 from boldflow.pipeline.figure_plan import study_facts
 from boldflow.pipeline.studies import StudyFiles
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 DIRECTIONS = ["along the arrow", "against it"]
 POINTS_NOTE = "A point is a subject, and a bar the median."
+VISITS_NOTE = "Each point is one person, over all their visits; a p is the largest of the visits'."
 
 
 def plan_pairs(study: StudyFiles, pairs: list[tuple[str, str]], *methods: str) -> Planned | None:
@@ -30,7 +31,7 @@ def plan_pairs(study: StudyFiles, pairs: list[tuple[str, str]], *methods: str) -
     sources = {"estimates": study.estimates(*(method for method in methods if method != "di_kt"))}
     if "di_kt" in methods and "di_kt" in study.methods:
         sources["readings"] = [study.table("di_kt_readings")]
-    return Planned(sources, study_facts(study, pairs=pairs))
+    return Planned(sources, study_facts(study, pairs=pairs) | visits_note(study, VISITS_NOTE))
 
 
 def pair_table(sources: Sources, spec: Spec) -> pd.DataFrame:

@@ -11,18 +11,21 @@ from boldflow.study.config.analysis import Config
 
 # Each section's id on the page, and its module, in the order of the page.
 SECTIONS = {
+    "hypotheses": "hypotheses",
     "findings": "findings",
     "dcm": "dcm",
     "changes": "changes",
     "sturdy": "sturdiness",
     "pairs": "pairs",
     "evidence": "tests",
+    "clusters": "clusters",
     "disagree": "disagreements",
     "groups": "groups",
     "activation": "activation",
     "seeds": "seed_maps",
     "papers": "papers",
     "benchmark": "benchmark",
+    "visits": "visits",
     "quality": "quality",
     "limits": "limits",
     "methods": "methods",

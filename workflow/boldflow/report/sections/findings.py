@@ -13,7 +13,7 @@ TITLE = "The findings in full"
 
 TEMPLATE = """
 <h2 id="{{ id }}">{{ title }}</h2>
-{% if config.about %}<p class="soft">{{ config.about }}</p>{% endif %}
+{% if config.about and not has_hypotheses %}<p class="soft">{{ config.about }}</p>{% endif %}
 {% if main.synthetic %}<p class="notice"><strong>Synthetic data.</strong> The wiring was planted. This shows whether the
 methods recover it, and says nothing about brains.</p>{% endif %}
 {{ left_out_notices() }}

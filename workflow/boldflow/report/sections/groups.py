@@ -13,7 +13,7 @@ TITLE = "Groups"
 TEMPLATE = """
 {% for study, said, views in grouped %}
 {% set classifiers = study.tables.get("classifiers") %}
-<h2 id="groups{{ '' if loop.first else loop.index }}">Groups{{ " (synthetic)" if study.synthetic }}</h2>
+<h2 id="groups{{ '' if loop.first else loop.index }}">{{ title }}{{ " (synthetic)" if study.synthetic }}</h2>
 <p class="soft">{% for name, size in study.plan.participants.sizes().items() %}{{ name }}:
 {{ size }}{{ " · " if not loop.last }}{% endfor %}{% if study is not sameas main and study.analysis.about %}<br>{{
 study.analysis.about }}{% endif %}</p>

@@ -3,6 +3,7 @@
 from typing import Any
 
 from boldflow.io.output import versions
+from boldflow.report.design_text import design_sentences
 from boldflow.report.methods_text import paragraph
 from boldflow.report.references import references
 from boldflow.report.results import Results
@@ -25,7 +26,8 @@ def view(results: Results) -> dict[str, Any] | None:
     for study in results.studies:
         trs = set().union(*(subject["trs"] for subject in study.quality))
         mapped = study is results.main and "activation" in results.tables
+        findings, design = study.declared + study.findings, design_sentences(study)
         paragraphs.append(
-            paragraph(study.analysis, study.plan, study.subjects, trs, study.findings, study.removals, mapped)
+            paragraph(study.analysis, study.plan, study.subjects, trs, findings, study.removals, mapped, design)
         )
     return {"paragraphs": paragraphs, "references": references(" ".join(paragraphs)), "versions": versions()}
