@@ -1,5 +1,6 @@
 """Declared hypotheses, in a synthetic trial in which the drug strengthens the link of a and b at the second visit."""
 
+import re
 from contextlib import chdir
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from statsmodels.stats.multitest import multipletests
 
 import boldflow
+from boldflow.report.findings import read_findings, terminal_answer
 from folders import put
 from support import plan_of, write_config
 
@@ -49,9 +51,13 @@ def folder(tmp_path_factory):
     return folder
 
 
-def test_a_trial_through_the_workflow(folder):
+@pytest.fixture(scope="module")
+def study(folder):
     write_config(folder, STUDY, **CONFIG, hypotheses=HYPOTHESES)
-    study = boldflow.Study(folder).run(cores=2)
+    return boldflow.Study(folder).run(cores=2)
+
+
+def test_a_trial_through_the_workflow(folder, study):
     table, group = study.table("hypotheses"), study.table("group")
     assert list(table.hypothesis.unique()) == list(HYPOTHESES)
     main = table[table.family == "main"]
@@ -70,6 +76,35 @@ def test_a_trial_through_the_workflow(folder):
     assert "age" not in set(group.term)
     assert study.table("estimates").session.unique().tolist() == ["1", "2"]
     assert "a – b" in table.query("hypothesis == 'a set'").note.iloc[0]
+
+
+def test_the_hypotheses_lead_the_findings_and_the_terminal(folder, study):
+    table, findings = study.table("hypotheses"), read_findings(folder / "results")
+    declared, others = findings[: len(table)], findings[len(table) :]
+    assert [(one.hypothesis, one.status, one.holds) for one in declared] == [
+        (row.hypothesis, "declared", row.outcome == "holds") for row in table.itertuples()
+    ]
+    assert {one.status for one in others} == {"exploratory"}
+    assert not any({"other_tests", "other_methods"} & set(one.checks) for one in others)
+    # Every region's interaction is declared, so none has a second verdict.
+    assert {one.family.level for one in others if ":" in one.family.term} == {"pair", "network", "all"}
+
+    lines = [line for line in terminal_answer(folder / "results")[1:] if not line.startswith(" ")]
+    assert [line.split(":")[0] for line in lines[:4]] == list(HYPOTHESES)
+    assert lines[0].startswith("stronger: holds in 1 of 2 pairs. The clearest is b – a")
+    assert lines[1].startswith("weaker: not shown.")
+
+
+def test_the_page_of_a_trial(folder, study):
+    page = " ".join((folder / "results/report.html").read_text().split())
+    assert re.findall(r'<h2 id="(\w+)">([^<]*)', page)[:2] == [
+        ("hypotheses", "The declared hypotheses"),
+        ("findings", "The findings in full (exploratory)"),
+    ]
+    said = ["opposite to the declared side", "12 at visit 1 and 10 at visit 2", "says nothing of any one pair"]
+    cited = ["Bell RM", "Zalesky A", "Holm S", "terms with age were adjusted for"]
+    assert [words for words in said + cited if words not in page] == []
+    assert [words for words in ("A star marks", "Family-wise p", "ComBat", "Hall P") if words in page] == []
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,7 @@ FIGURES = {
     "activation_maps": "activation_maps",
     "seed_maps": "seed_maps",
 }
+DECLARED_NOTE = "A declared test is marked only if it holds under its hypothesis's correction."
 
 
 def load_figure(name: str) -> "Drawing":
@@ -73,8 +74,9 @@ class FigurePlans:
         return {name: about | {"caption": self._caption(name, about["caption"])} for name, about in usual.items()}
 
     def _caption(self, name: str, usual: str) -> str:
-        spec = self[name].spec
-        return " ".join(filter(None, [spec.get("caption", usual), spec.get("visits_note")]))
+        sources, spec = self[name]
+        declared = DECLARED_NOTE * ({"group", "hypotheses"} <= set(sources))
+        return " ".join(filter(None, [spec.get("caption", usual), spec.get("visits_note"), declared]))
 
     def _plan(self, name: str) -> "Planned | None":
         if name not in self._plans:

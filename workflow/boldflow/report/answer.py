@@ -156,7 +156,7 @@ def _changes(findings: list[Finding], method: str | None, plan: Plan) -> list[St
         text = f"between {listed(quiet, NAMED_IN_WORDS)} ({method})." + f" It would have needed about {size}." * bool(
             size
         )
-        statements.append(Statement(f"No {'undeclared' if plan.hypotheses else 'single'} pair was shown to change", text))
+        statements.append(Statement("No single pair was shown to change", text))
     elif method == LEAD and plan.comparisons and asked and not compared and most_subjects(findings) >= LEAST_SUBJECTS:
         statements.append(Statement("No change of lead could be tested:", "no pair is coherent in both conditions."))
     return statements

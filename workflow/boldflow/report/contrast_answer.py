@@ -17,6 +17,7 @@ from boldflow.report.group_findings import (
     discoveries,
     of_contrasts,
     select,
+    stands,
 )
 from boldflow.report.questions import preference
 from boldflow.report.subject_findings import IN_SUBJECT
@@ -59,7 +60,8 @@ def contrast_headline(findings: list[Finding]) -> tuple[str, str] | None:
 
 
 def contrast_answer(findings: list[Finding]) -> list[Statement]:
-    statements, contrasts = [], list(by_contrast(findings).values())
+    # Where every pair is declared, none is left to word here.
+    statements, contrasts = [], [list(filter(_pairs, methods)) for methods in by_contrast(findings).values()]
     for methods in contrasts[:CONTRASTS_IN_WORDS]:
         statements += [Statement(what, " ".join(how)) for what, *how in map(_sentences, methods)]
     if more := contrasts[CONTRASTS_IN_WORDS:]:
@@ -72,7 +74,7 @@ def _pairs(tests: Tests) -> list[Finding]:
 
 
 def _survives(findings: list[Finding], check: str) -> bool:
-    return any(finding.checks.get(check) for finding in findings)
+    return any(stands(finding, check) for finding in findings)
 
 
 def _title(tests: Tests) -> str:
@@ -182,7 +184,7 @@ def _extent(found: list[Finding]) -> str:
 
 
 def _above_pairs(tests: Tests) -> list[str]:
-    firm = [finding for finding in select(tests, test="conditions") if finding.checks.get(OTHER_METHODS)]
+    firm = [finding for finding in select(tests, test="conditions") if stands(finding, OTHER_METHODS)]
     return [f"With pairs taken together, there is a change {_extent(firm)}.", *_cautions(firm[0])] if firm else []
 
 

@@ -71,9 +71,9 @@ def overall(findings: list[Finding]) -> Family:
     return min((finding.family for finding in findings), key=lambda family: family.condition != "")
 
 
-def stands(finding: Finding) -> bool:
-    """Whether it holds, and survives the method's other tests. Beside hypotheses that second correction is not made."""
-    return finding.holds and finding.checks.get(OTHER_TESTS, True)
+def stands(finding: Finding, correction: str = OTHER_TESTS) -> bool:
+    """Whether it holds, and survives a further correction. Beside hypotheses, none is made."""
+    return finding.holds and finding.checks.get(correction, True)
 
 
 def grade(arrow: Finding) -> str:

@@ -14,7 +14,7 @@ from boldflow.report.claims import claim_findings
 from boldflow.report.classifier_answer import classifier_findings
 from boldflow.report.dcm_findings import best_model, dcm_findings
 from boldflow.report.declared_findings import declared_findings
-from boldflow.report.declared_rows import exploratory
+from boldflow.report.declared_rows import exploratory, with_declared_verdicts
 from boldflow.report.findings import EXPLORATORY, Finding
 from boldflow.report.group_findings import EVOKED_REMOVED, group_findings, select
 from boldflow.report.quality import subject_quality
@@ -54,6 +54,12 @@ class StudyResults:
         clusters = {CLUSTER: self.tables[CLUSTER_TABLE]} if CLUSTER_TABLE in self.tables else {}
         found = declared_findings(self.tables["hypotheses"], self.all_levels | clusters, self.plan, self.analysis.alpha)
         return [replace(one, family=replace(one.family, study=self.name)) for one in found]
+
+    @cached_property
+    def all_pairs(self) -> pd.DataFrame:
+        """The tests of pairs, in which a declared one has its hypothesis's verdict."""
+        pairs = self.all_levels["pair"]
+        return with_declared_verdicts(pairs, self.tables["hypotheses"]) if self.plan.hypotheses else pairs
 
     @cached_property
     def attendance(self) -> Attendance:

@@ -34,7 +34,7 @@ def view(results: Results) -> dict[str, Any] | None:
     """Pairs to which the directed methods do not all give the same arrow; opposite arrows first."""
     if not (main := results.main):
         return None
-    group, directed = main.levels["pair"], [method for method in main.analysis.methods if METHODS[method].directed]
+    group, directed = main.all_pairs, [method for method in main.analysis.methods if METHODS[method].directed]
     if len(directed) < 2:
         return None
     rows = group[(group.test == "within") & group.method.isin(directed) & (group.source < group.target)]

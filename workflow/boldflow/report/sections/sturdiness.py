@@ -68,6 +68,9 @@ def view(results: Results) -> dict[str, Any] | None:
     if not (main := results.main) or (checked := main.tables.get("evidence")) is None:
         return None
     arrows = checked[checked.method.isin(main.leading)]
+    if main.declared:  # an arrow that its hypothesis does not show is no arrow
+        drawn = main.all_pairs.query("test == 'within' and verdict == 'drives'")
+        arrows = arrows.merge(drawn[["method", "condition", "source", "target"]])
     arrows = arrows.assign(fragile=arrows.grade != STURDY).sort_values(["fragile", "q"], kind="stable")
     return {
         "summary": main.tables["evidence_summary"],

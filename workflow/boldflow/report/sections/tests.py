@@ -50,7 +50,7 @@ def view(results: Results) -> dict[str, Any] | None:
         "views": views,
         "arrows": arrows,
         "most_arrows": MOST_ARROWS,
-        "expected": _against_expected(group, expected, leading)
+        "expected": _against_expected(main.all_pairs, expected, leading)
         if expected and leading and main.asks_direction
         else None,
     }
