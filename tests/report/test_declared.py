@@ -31,10 +31,10 @@ def estimates(values):
 
 @pytest.fixture(scope="module")
 def group():
-    """Each pair has an SD of 1. r0 – r1 has t = 2, r2 – r3 has t = 9, and the rest have t = 0."""
+    """Each pair has an SD of 1. r0 – r1 has t = 2, r2 – r3 has t = 9, r0 – r2 has t = 0.5, and the rest have t = 0."""
     values = np.random.default_rng(0).standard_normal((PEOPLE, 4, 4))
     values = (values - values.mean(axis=0)) / values.std(axis=0, ddof=1)
-    values[:, [0, 2], [1, 3]] += np.array([2, 9]) / np.sqrt(PEOPLE)
+    values[:, [0, 2, 0], [1, 3, 2]] += np.array([2, 9, 0.5]) / np.sqrt(PEOPLE)
     return group_test(estimates(values), permutations=0).fillna({"groups": "", "term": "", "note": ""})
 
 

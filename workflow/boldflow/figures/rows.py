@@ -44,7 +44,9 @@ def over_visits(estimates: pd.DataFrame, regions: set[str]) -> pd.DataFrame:
     if SESSION not in rows:
         return rows
     keys, rows = ["method", "subject", "condition", "source", "target"], rows.drop(columns=SESSION)
-    how: dict[str, Any] = {name: "mean" if rows[name].dtype.kind == "f" else "first" for name in rows.columns.drop(keys)}
+    how: dict[str, Any] = {
+        name: "mean" if rows[name].dtype.kind == "f" else "first" for name in rows.columns.drop(keys)
+    }
     how |= {name: "max" for name in ("p", "p_plain", "q") if name in rows}
     how["verdict"] = lambda verdicts: verdicts.iloc[0] if verdicts.nunique() == 1 else "none"
     return rows.groupby(keys, sort=False, as_index=False, observed=True).agg(how)
@@ -56,7 +58,9 @@ def visits_note(study: StudyFiles, note: str = PERSON_NOTE) -> Spec:
 
 
 def group_sources(study: StudyFiles) -> Sources:
-    return {"group": [study.table("group")]} | ({"hypotheses": study.table("hypotheses")} if study.plan.hypotheses else {})
+    return {"group": [study.table("group")]} | (
+        {"hypotheses": study.table("hypotheses")} if study.plan.hypotheses else {}
+    )
 
 
 def group_tests(sources: Sources) -> pd.DataFrame:

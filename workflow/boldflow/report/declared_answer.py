@@ -70,7 +70,9 @@ def _clearest(test: Finding) -> str:
 
 def _not_shown(best: Finding) -> list[str]:
     family, side = best.family, best.details["side"]
-    against = side != "both" and family.method != PREDICTION and (best.effect or 0) * (1 if side == "higher" else -1) < 0
+    against = (
+        side != "both" and family.method != PREDICTION and (best.effect or 0) * (1 if side == "higher" else -1) < 0
+    )
     sentences = ["That is opposite to the declared side."] * against
     if family.detectable is None:
         return [*sentences, "An effect may still have been missed."]

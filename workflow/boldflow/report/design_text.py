@@ -46,7 +46,7 @@ def _visits(study: StudyResults, tests: set[str]) -> list[str]:
         "The formula was a mixed model of the visits with a random intercept for each person, fitted by restricted "
         "maximum likelihood, so people who missed a visit were kept. Its standard errors were clustered by person "
         "(CR2; Bell and McCaffrey 2002).",
-        *["Its sign flips turned all of a person's visits together, and its test of all pairs was by the clearest pair."]
+        *["Its signs were flipped for whole people, and its test of all pairs was by the clearest pair."]
         * bool(study.analysis.permutations),
         *["The other group tests used each person's mean over their visits."] * bool(tests - {"model"}),
     ]
@@ -70,7 +70,9 @@ def _clusters(study: StudyResults) -> list[str]:
     thresholds = " or ".join(f"{p:.2g}" for p in table.threshold_p.unique())
     if not thresholds:
         return ["No pair passed the threshold of the network-based statistic (Zalesky et al. 2010)."]
-    tested = ", and each cluster's mass was tested against the largest that sign flips gave" * bool(table.p.notna().any())
+    tested = ", and each cluster's mass was tested against the largest that sign flips gave" * bool(
+        table.p.notna().any()
+    )
     return [
         f"For the network-based statistic (Zalesky et al. 2010), pairs with p < {thresholds} were joined into "
         f"connected clusters{tested}."
@@ -82,7 +84,9 @@ def _hypotheses(study: StudyResults) -> list[str]:
         return []
     families = {one.family: one.correction for one in declared.values()}
     count = "One hypothesis was" if len(declared) == 1 else f"{len(declared)} hypotheses were"
-    sentences = [f"{count} declared{f', in {len(families)} families' * (len(families) > 1)}; all other tests were exploratory."]
+    sentences = [
+        f"{count} declared{f', in {len(families)} families' * (len(families) > 1)}; all other tests were exploratory."
+    ]
     if sided := [f"“{name}”" for name, one in declared.items() if one.side != "both" or one.level == PREDICTION]:
         sentences.append(f"The tests of {with_and(sided)} were one-sided.")
     for correction in dict.fromkeys(families.values()):

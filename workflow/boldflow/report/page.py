@@ -21,7 +21,17 @@ from boldflow.report.wording import fixed, number, percent, seconds
 # The most wanted first.
 FIRST_FIGURES = ["declared_tests", "claims", "dcm_answer", "dcm_effects", "changes", "brain", "network", "matrices"]
 # The sections that hold no exploratory test of the study's connectivity.
-NOT_EXPLORATORY = {"hypotheses", "papers", "benchmark", "visits", "exclusions", "motion", "quality", "limits", "methods"}
+NOT_EXPLORATORY = {
+    "hypotheses",
+    "papers",
+    "benchmark",
+    "visits",
+    "exclusions",
+    "motion",
+    "quality",
+    "limits",
+    "methods",
+}
 
 
 def render(results: Results) -> str:

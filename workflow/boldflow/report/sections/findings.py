@@ -17,7 +17,8 @@ TEMPLATE = """
 {% if main.synthetic %}<p class="notice"><strong>Synthetic data.</strong> The wiring was planted. This shows whether the
 methods recover it, and says nothing about brains.</p>{% endif %}
 {{ left_out_notices() }}
-{% if has_hypotheses and said %}<p class="soft">These leave out the declared tests, so “no pair” means no other pair.</p>
+{% if has_hypotheses and said %}
+<p class="soft">These leave out the declared tests, so “no pair” means no other pair.</p>
 {% endif %}
 {{ statements(said) }}
 """
