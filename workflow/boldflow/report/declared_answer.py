@@ -45,8 +45,8 @@ def place(test: Finding) -> str:
         return "all pairs together"
     ends = f"{test.source} {'→' if METHODS[family.method].directed else '–'} {test.target}"
     if family.level == CLUSTER:
-        return f"{counted(test.details['pairs'], 'pair')} around {ends}" if test.details["pairs"] > 1 else ends
-    return f"within {test.source}" if test.source == test.target else ends if test.target else test.source
+        return f"a cluster of {counted(test.details['pairs'], 'pair')} around {ends}"
+    return f"the mean within {test.source}" if test.source == test.target else ends if test.target else test.source
 
 
 def _clearest(test: Finding) -> str:
@@ -65,7 +65,7 @@ def _clearest(test: Finding) -> str:
         numbers.insert(0, f"{100 * details['interval']:g}% interval {number(test.low)} to {number(test.high)}")
     if number(test.p_corrected) != number(test.p):
         numbers.append(f"corrected p = {number(test.p_corrected)}")
-    return f"{'The clearest is' if family.tested > 1 else 'Tested on'} {place(test)}: {effect} ({'; '.join(numbers)})."
+    return f"{'The clearest is' if family.tested > 1 else 'The test is of'} {place(test)}: {effect} ({'; '.join(numbers)})."
 
 
 def _not_shown(best: Finding) -> list[str]:

@@ -22,7 +22,7 @@ def attendance(cleaned: Iterable[str]) -> Attendance:
 
 def attendance_in_words(attended: Attendance, sessions: list[str]) -> str:
     counts = [f"{sum(visit in came for came in attended.values()):,} at visit {visit}" for visit in sessions]
-    return f"Of these, there are scans of {with_and(counts)}."
+    return f"The number scanned was {with_and(counts)}."
 
 
 def models_visits(analysis: Analysis, plan: Plan) -> bool:
