@@ -37,6 +37,8 @@ FIGURES = {
     "classifiers": "classifiers",
     "activation_maps": "activation_maps",
     "seed_maps": "seed_maps",
+    "motion_by_group": "motion",
+    "qcfc": "motion",
 }
 DECLARED_NOTE = "A declared test is marked only if it holds under its hypothesis's correction."
 

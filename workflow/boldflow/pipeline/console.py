@@ -21,6 +21,8 @@ STAGES = {
     "collect_estimates": "Testing the group",
     "*estimate*": "Estimating",
     "*dcm*": "Fitting models",
+    "check_motion": "Checking motion",
+    "export_*": "Exporting",
     "test_*": "Testing the group",
     "*classif*": "Classifying",
     "permute_labels": "Classifying",
@@ -28,6 +30,7 @@ STAGES = {
     "*claim*": "Trying the claims",
     "score_readings": "Estimating",
     "*score*": "Scoring",
+    "list_exclusions": "Writing the page",
     "write_report": "Writing the page",
     "remove_old_results": "Writing the page",
 }

@@ -17,6 +17,7 @@ from boldflow.report.declared_findings import declared_findings
 from boldflow.report.declared_rows import exploratory, with_declared_verdicts
 from boldflow.report.findings import EXPLORATORY, Finding
 from boldflow.report.group_findings import EVOKED_REMOVED, group_findings, select
+from boldflow.report.motion_findings import motion_findings
 from boldflow.report.quality import subject_quality
 from boldflow.report.questions import asks_direction, contrasts_by_method
 from boldflow.report.removal import Removal, removal_of
@@ -80,6 +81,11 @@ class StudyResults:
         return [subject_quality(*folders, self.plan.missing) for folders in zip(self.sources["cleaned"], extracted)]
 
     @cached_property
+    def motion_findings(self) -> list[Finding]:
+        """Checks of the data, which never lead the report."""
+        return motion_findings(self.tables, self.analysis.alpha, self.name)
+
+    @cached_property
     def removals(self) -> dict[str, Removal]:
         asked = {name: self.plan.method_options(self.analysis, name).remove_task for name in self.analysis.methods}
         return {name: removal_of(name, asked[name], self.sources["estimates"].get(name, [])) for name in asked}
@@ -138,5 +144,5 @@ class Results:
 
     @property
     def findings(self) -> list[Finding]:
-        others = [finding for study in self.studies for finding in study.findings] + self.claims
+        others = [finding for study in self.studies for finding in study.findings + study.motion_findings] + self.claims
         return self.declared + [replace(one, status=EXPLORATORY) for one in others] if self.declared else others

@@ -19,6 +19,7 @@ from boldflow.study import patterns
 from boldflow.study.bids import Folder
 from boldflow.study.checks.cleaning import cleaned_apart
 from boldflow.study.checks.contrasts import plan_contrasts
+from boldflow.study.checks.exports import plan_exports
 from boldflow.study.checks.hypotheses import declare
 from boldflow.study.checks.names import match_regions, name_faults, region_networks
 from boldflow.study.checks.scans import ScanFacts, check_scan
@@ -27,6 +28,7 @@ from boldflow.study.checks.subjects import missing_events, subject_faults
 from boldflow.study.config.analysis import Analysis, Config, analyses, synthetic_folder
 from boldflow.study.config.data import StudyOptions
 from boldflow.study.discovery import find_scans, synthetic_scans
+from boldflow.study.exclusions.screening import Screening
 from boldflow.study.participants import (
     checked_participants,
     listed_participants,
@@ -62,8 +64,12 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         found = [(s, _synthetic_facts(s, study.synthetic)) for s in kept]
         if study.split or study.subjects or study.exclude:
             raise InputError("study: split, subjects and exclude do not apply to a synthetic cohort")
+        if analysis.exclusions.rules:
+            raise InputError("`exclusions` do not apply to a synthetic cohort")
+        screening = Screening(analysis, kept)
     else:
-        found = [(scan, check_scan(scan, analysis, study)) for scan in find_scans(study)]
+        screening = Screening(analysis, find_scans(study))
+        found = screening.good_enough([(scan, check_scan(scan, analysis, study)) for scan in screening.chosen()])
     missing_events(analysis, found)
     by_subject = defaultdict(list)
     for scan, facts in found:
@@ -81,6 +87,8 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         plan.faults += [fault for faults in plan.left_out.values() for fault in faults]
         return
 
+    plan.attrition = general.attempt(screening.attrition, plan.scans, plan.left_out) or plan.attrition
+    plan.has_motion = any(facts.displacement is not None or (study.synthetic and s.confounds) for s, facts in found)
     first = found[0][0]
     plan.on_surface, plan.denoised_by = first.on_surface, first.denoised.tool if first.denoised else ""
     if study.from_images and isinstance(analysis, Config):
@@ -104,6 +112,7 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
         from boldflow.study.checks.places import place_regions
 
         general.attempt(place_regions, plan, analysis)
+    general.attempt(plan_exports, plan, analysis)
     plan.expected = plan.pairs(general.attempt(_expected_arrows, study) or [])
     plan.faults += name_faults(plan, analysis, study, found)
     if isinstance(analysis, Config) and analysis.seed_maps:
@@ -122,7 +131,7 @@ def _fill(plan: Plan, analysis: Analysis, study: StudyOptions, folder: str, skip
             study.bids and str(Folder(Path(patterns.resolved(study.bids))).participants())
         ):
             plan.participants = general.attempt(
-                match_participants, Path(patterns.resolved(table)), analysis, list(by_subject), plan.scans
+                match_participants, Path(patterns.resolved(table)), analysis, list(screening.by_subject), plan.scans
             )
         elif plan.sessions and analysis.grouping.only_formula and not analysis.classify:
             plan.participants = general.attempt(

@@ -26,6 +26,8 @@ SECTIONS = {
     "papers": "papers",
     "benchmark": "benchmark",
     "visits": "visits",
+    "exclusions": "exclusions",
+    "motion": "motion",
     "quality": "quality",
     "limits": "limits",
     "methods": "methods",

@@ -6,6 +6,7 @@ from boldflow.report.answer import answer, group_answer, whole_brain_answer
 from boldflow.report.classifier_answer import classifier_answer
 from boldflow.report.contrast_answer import contrast_answer
 from boldflow.report.dcm_answer import dcm_answer, fit_statements, prediction_statements
+from boldflow.report.motion_findings import motion_statements
 from boldflow.report.results import Results
 
 TITLE = "The findings in full"
@@ -35,4 +36,5 @@ def view(results: Results) -> dict[str, Any] | None:
     said += contrast_answer(findings) + whole_brain_answer(findings, len(main.plan.conditions) > 1)
     said += answer(findings, main.leading, main.plan, main.asks_direction)
     said += group_answer(findings) + classifier_answer(findings)
+    said += motion_statements(main.motion_findings, only_held=True)
     return {"said": said} if said or main.synthetic or main.plan.left_out or results.config.about else None

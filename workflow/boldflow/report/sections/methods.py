@@ -5,6 +5,7 @@ from typing import Any
 from boldflow.io.output import versions
 from boldflow.report.design_text import design_sentences
 from boldflow.report.methods_text import paragraph
+from boldflow.report.motion_findings import motion_sentences
 from boldflow.report.references import references
 from boldflow.report.results import Results
 
@@ -30,4 +31,5 @@ def view(results: Results) -> dict[str, Any] | None:
         paragraphs.append(
             paragraph(study.analysis, study.plan, study.subjects, trs, findings, study.removals, mapped, design)
         )
+        paragraphs[-1] = " ".join([paragraphs[-1], *motion_sentences(study.motion_findings)])
     return {"paragraphs": paragraphs, "references": references(" ".join(paragraphs)), "versions": versions()}
