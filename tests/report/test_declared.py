@@ -65,6 +65,16 @@ def test_a_declared_test_has_one_verdict(group):
     assert len(rest) == len(group) - 4 and set(rest.verdict) == {"none"}
 
 
+def test_a_declared_change_keeps_its_cautions(group):
+    changes = group.assign(test="conditions", condition="task - rest")
+    keys = {"method": "fisher_z", "test": "conditions", "condition": "task - rest"}
+    declared = {"gain": Declared(family="gain", correction="fdr", side="both", level="pair", **keys)}
+    plan = Plan(hypotheses=declared, cleaned_apart={"task - rest": "differ in their filter"})
+    table = hypothesis_table(declared, lambda level: changes, 0.05)
+    ((lead, text),) = declared_answer(declared_findings(table, {"pair": changes}, plan, 0.05))
+    assert lead == "gain: holds in 1 of 6 pairs." and "not cleaned alike" in text
+
+
 def test_a_person_is_one_point_however_many_visits():
     visits = pd.DataFrame({"session": ["1", "2"], "value": [1.0, 2.0], "p": [0.01, 0.3], "verdict": ["linked", "none"]})
     visits = visits.assign(method="pearson", subject="1", condition="rest", source="a", target="b")

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from boldflow.core.names import ONLY_CONDITION
 from boldflow.figures.drawing import Drawing, Planned, Sources, Spec, Studies
-from boldflow.group.hypotheses import HOLDS, PREDICTION
+from boldflow.group.design import ANY
+from boldflow.group.hypotheses import HOLDS, PREDICTION, Declared
 from boldflow.group.levels import CLUSTER
 from boldflow.io.output import read_table
 from boldflow.pipeline.figure_plan import study_facts
 from boldflow.plotting import style
+from boldflow.report.declared_answer import ANY_GROUP
 from boldflow.report.declared_findings import effect_unit
 
 if TYPE_CHECKING:
@@ -30,13 +33,21 @@ def plan(studies: Studies) -> Planned | None:
     hypotheses = [
         {
             "name": name,
-            "what": "prediction" if one.level == PREDICTION else one.asked_term or one.condition,
+            "what": _quantity(one),
             "unit": "r" if one.level == PREDICTION else effect_unit(one.method, one.term, study.plan),
             "directed": one.directed,
         }
         for name, one in list(study.plan.hypotheses.items())[:MOST_HYPOTHESES]
     ]
     return Planned({"hypotheses": study.table("hypotheses")}, study_facts(study, hypotheses=hypotheses))
+
+
+def _quantity(declared: Declared) -> str:
+    if declared.level == PREDICTION:
+        return "predicted against true scores"
+    if declared.asked_term:
+        return ANY_GROUP if declared.asked_term == ANY else declared.asked_term
+    return f"mean {declared.method}" + f", {declared.condition}" * (declared.condition != ONLY_CONDITION)
 
 
 def table(sources: Sources, spec: Spec) -> pd.DataFrame:

@@ -124,7 +124,7 @@ def _sentences(tests: Tests) -> list[str]:
         f"{opening} {_changes(found)}.",
         f"The {'clearest ' * (len(found) > 1)}change is {_size(found[0])}.",
         *hint * (not _survives(found, OTHER_TESTS)),
-        *_cautions(found[0]),
+        *change_cautions(found[0]),
     ]
 
 
@@ -159,7 +159,7 @@ def _size(finding: Finding) -> str:
     return f"{place}: {'+' * ((finding.effect or 0) > 0)}{number(finding.effect)} (in {finding.unit}{spread})"
 
 
-def _cautions(finding: Finding) -> list[str]:
+def change_cautions(finding: Finding) -> list[str]:
     method, checks = METHODS[finding.family.method], finding.checks
     lead = finding.family.method == LEAD
     cautions = {
@@ -185,7 +185,7 @@ def _extent(found: list[Finding]) -> str:
 
 def _above_pairs(tests: Tests) -> list[str]:
     firm = [finding for finding in select(tests, test="conditions") if stands(finding, OTHER_METHODS)]
-    return [f"With pairs taken together, there is a change {_extent(firm)}.", *_cautions(firm[0])] if firm else []
+    return [f"With pairs taken together, there is a change {_extent(firm)}.", *change_cautions(firm[0])] if firm else []
 
 
 def _without_group(tests: Tests) -> list[str]:
@@ -207,7 +207,7 @@ def _without_group(tests: Tests) -> list[str]:
     sentences = [f"{opening} {'; '.join(parts)}.", no_group]
     for best in discoveries(select(tests, test=IN_SUBJECT))[:1]:
         whose = f", in subject {best.family.term}," * (len(people) > 1)
-        sentences += [f"The clearest change{whose} is {_size(best)}.", *_cautions(best)]
+        sentences += [f"The clearest change{whose} is {_size(best)}.", *change_cautions(best)]
     return sentences
 
 

@@ -4,11 +4,16 @@ from itertools import groupby
 
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.errors import counted
+from boldflow.group.design import ANY
 from boldflow.group.hypotheses import PREDICTION
 from boldflow.group.levels import CLUSTER
+from boldflow.report.contrast_answer import change_cautions
 from boldflow.report.declared_findings import SHARE_OF_VARIANCE
 from boldflow.report.findings import Finding
+from boldflow.report.group_findings import CALIBRATED
 from boldflow.report.wording import NOUNS, Statement, number
+
+ANY_GROUP = "any difference between the groups"
 
 
 def by_hypothesis(declared: list[Finding]) -> list[list[Finding]]:
@@ -33,7 +38,7 @@ def hypothesis_statement(tests: list[Finding]) -> Statement:
     sentences = [_clearest(best)]
     if untested := family.size - family.tested:
         sentences.append(f"Another {untested:,} could not be tested.")
-    return Statement(f"{name}: {outcome}.", " ".join(sentences + ([] if held else _not_shown(best))))
+    return Statement(f"{name}: {outcome}.", " ".join(sentences + (_cautions(best) if held else _not_shown(best))))
 
 
 def place(test: Finding) -> str:
@@ -59,13 +64,26 @@ def _clearest(test: Finding) -> str:
     if test.unit in ("r", SHARE_OF_VARIANCE):
         effect = f"{kind}{test.unit} = {number(test.effect)}"
     if family.method != PREDICTION and (what := family.term or family.condition * (family.test == "conditions")):
-        effect += f" for {what}"
+        effect += f" for {ANY_GROUP if what == ANY else what}"
     numbers = [f"{'one-sided ' * (details['side'] != 'both')}p = {number(test.p)}"]
     if test.low is not None:
         numbers.insert(0, f"{100 * details['interval']:g}% interval {number(test.low)} to {number(test.high)}")
     if number(test.p_corrected) != number(test.p):
         numbers.append(f"corrected p = {number(test.p_corrected)}")
     return f"{'The clearest is' if family.tested > 1 else 'The test is of'} {place(test)}: {effect} ({'; '.join(numbers)})."
+
+
+def _cautions(best: Finding) -> list[str]:
+    if best.family.method == PREDICTION:
+        return []
+    method = METHODS[best.family.method]
+    if best.family.test == "conditions" or "weights" in best.details:
+        return change_cautions(best)
+    cautions = {
+        "That method also names drivers where two regions only share a signal.": not best.checks.get(CALIBRATED, True),
+        "A lead may be vascular.": method.directed and method.from_lags,
+    }
+    return [text for text, due in cautions.items() if due]
 
 
 def _not_shown(best: Finding) -> list[str]:
@@ -78,4 +96,5 @@ def _not_shown(best: Finding) -> list[str]:
         return [*sentences, "An effect may still have been missed."]
     slope = family.test == "model" and any("[" not in part for part in family.term.split(":"))
     size = f"{number(family.detectable)}\N{NO-BREAK SPACE}{best.unit}" + " for each unit of the term" * slope
-    return [*sentences, f"An effect of about {size} would have been found four times in five."]
+    opening = "In a typical test, an" if family.tested > 1 else "An"
+    return [*sentences, f"{opening} effect of about {size} would have been found four times in five."]

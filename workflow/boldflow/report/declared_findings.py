@@ -1,6 +1,7 @@
 """Findings from the declared hypotheses: one for each of their tests."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from boldflow.group.hypotheses import HOLDS, PREDICTION, Declared
 from boldflow.group.levels import CLUSTER
 from boldflow.report.declared_rows import matches
 from boldflow.report.findings import DECLARED, Family, Finding
+from boldflow.report.group_findings import CALIBRATED, CLEANED_ALIKE
+from boldflow.report.questions import contrasts_by_method
 from boldflow.report.wording import plain
 from boldflow.stats.linear_models import detectable
 from boldflow.study.plan import Plan
@@ -29,8 +32,23 @@ def declared_findings(
         rows = table[table.hypothesis == name]
         family = _family(declared, rows)
         unit = "r" if declared.level == PREDICTION else effect_unit(declared.method, declared.term, plan)
-        findings += [_finding(row, family, declared, unit, alpha) for row in rows.itertuples()]
+        findings += [_checked(_finding(row, family, declared, unit, alpha), plan) for row in rows.itertuples()]
     return findings
+
+
+def _checked(finding: Finding, plan: Plan) -> Finding:
+    """A test that holds keeps the doubts that an exploratory one would have."""
+    family, checks = finding.family, {}
+    if not finding.holds or family.method == PREDICTION:
+        return finding
+    facts = METHODS[family.method]
+    if facts.directed:
+        checks[CALIBRATED] = facts.trusted
+    if family.test == "conditions":
+        checks[CLEANED_ALIKE] = family.condition not in plan.cleaned_apart or facts.models_task
+    contrasts = contrasts_by_method([family.method], plan).get(family.method, {}) if family.test != "within" else {}
+    weights = {"weights": contrasts[family.condition]} if family.condition in contrasts else {}
+    return replace(finding, checks=checks, details={**finding.details, **weights})
 
 
 def effect_unit(method: str, term: str, plan: Plan) -> str:

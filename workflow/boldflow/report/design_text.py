@@ -24,7 +24,7 @@ def design_sentences(study: StudyResults) -> list[str]:
     if any(map(allowed_for_skew, tables)):
         sentences.append(
             "Where the values were evidently skewed, p-values and intervals of tests between people were corrected for "
-            "that (Hall 1992)" + ", except in the mixed model" * models_visits(study.analysis, study.plan) + "."
+            "that (after Hall 1992)" + ", except in the mixed model" * models_visits(study.analysis, study.plan) + "."
         )
     return sentences + _clusters(study) + _hypotheses(study)
 

@@ -54,7 +54,7 @@ class StudyResults:
             return []
         clusters = {CLUSTER: self.tables[CLUSTER_TABLE]} if CLUSTER_TABLE in self.tables else {}
         found = declared_findings(self.tables["hypotheses"], self.all_levels | clusters, self.plan, self.analysis.alpha)
-        return [replace(one, family=replace(one.family, study=self.name)) for one in found]
+        return [replace(self._with_removal(one), family=replace(one.family, study=self.name)) for one in found]
 
     @cached_property
     def all_pairs(self) -> pd.DataFrame:

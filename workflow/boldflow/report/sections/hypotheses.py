@@ -5,9 +5,10 @@ from typing import Any
 from boldflow.connectivity.registry import METHODS
 from boldflow.core.errors import listed
 from boldflow.core.names import ONLY_CONDITION
+from boldflow.group.design import ANY
 from boldflow.group.hypotheses import FAILS, HOLDS, PREDICTION, UNTESTABLE
 from boldflow.group.levels import CLUSTER
-from boldflow.report.declared_answer import by_hypothesis, hypothesis_statement, place
+from boldflow.report.declared_answer import ANY_GROUP, by_hypothesis, hypothesis_statement, place
 from boldflow.report.findings import Finding
 from boldflow.report.results import Results
 
@@ -69,6 +70,7 @@ def _asked(test: Finding, firsts: list[Finding]) -> str:
         asked = "Tested: whether the correlation of predicted and true scores is above zero."
     else:
         what = {"groups": f"the difference {family.term}", "model": f"the term {family.term}"}.get(family.test)
+        what = ANY_GROUP if family.term == ANY else what
         where = f", in {family.condition}" * (family.condition != ONLY_CONDITION)
         asked = f"Measure: {METHODS[family.method].title}{where}. Tested: {what or 'the mean over subjects'}"
         asked += "." if details["side"] == "both" else f", {SIDES[details['side']]} (one-sided)."
