@@ -27,10 +27,11 @@ def level_views(study: StudyResults) -> dict[str, dict[str, Any] | None]:
     unpooled = [method for method in study.analysis.methods if not METHODS[method].pooled]
     averaged = [method for method in unpooled if method in study.leading or not METHODS[method].directed]
     shown = dict.fromkeys(study.levels, averaged) | {"pair": list(dict.fromkeys([*study.leading, *averaged]))}
-    return {level: _view(table, level, shown[level], study.analysis.alpha) for level, table in study.levels.items()}
+    alpha, declares = study.analysis.alpha, bool(study.plan.hypotheses)
+    return {level: _view(table, level, shown[level], alpha, declares) for level, table in study.levels.items()}
 
 
-def _view(table: pd.DataFrame, level: str, methods: list[str], alpha: float) -> dict[str, Any] | None:
+def _view(table: pd.DataFrame, level: str, methods: list[str], alpha: float, declares: bool) -> dict[str, Any] | None:
     """A cell for each family, by question and method, and the clearest findings. None if nothing was tested."""
     table = without_relative(table)
     # Above the pairs, the mean strength in one condition is never zero, and says nothing.
@@ -45,6 +46,8 @@ def _view(table: pd.DataFrame, level: str, methods: list[str], alpha: float) -> 
     )
     # A direct link may be `linked` whatever its net.
     rows["found"] &= (rows.verdict != "linked") | strength
+    if declares:  # as the findings count links, so that the page has one standard
+        rows["found"] |= (rows.verdict == "linked") & strength
     shown = [method for method in methods if method in set(rows.method)]
     cells = {key: _cell(family, level, alpha) for key, family in rows.groupby(["question", "method"], sort=False)}
     found = in_order(rows[rows.found & ((rows.test != "within") | (level != "pair"))])

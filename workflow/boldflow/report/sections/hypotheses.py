@@ -43,8 +43,8 @@ most_rows }}{{ tests | length | counted("test") }}</summary>
 {% endif %}
 {% endfor %}
 <p class="notice"><strong>Every other test of connectivity on this page is exploratory.</strong> It may suggest a
-hypothesis for another study, but confirms none. An exploratory test counts as a finding by one rule: the correction
-within its own family. The declared tests are left out of the exploratory counts and lists of findings, so that none
+hypothesis for another study, but confirms none. An exploratory test is corrected within its own family, and no
+further. The declared tests are left out of the exploratory counts and lists of findings, so that none
 gets a second verdict.</p>
 """
 
