@@ -70,7 +70,8 @@ def _clearest(test: Finding) -> str:
         numbers.insert(0, f"{100 * details['interval']:g}% interval {number(test.low)} to {number(test.high)}")
     if number(test.p_corrected) != number(test.p):
         numbers.append(f"corrected p = {number(test.p_corrected)}")
-    return f"{'The clearest is' if family.tested > 1 else 'The test is of'} {place(test)}: {effect} ({'; '.join(numbers)})."
+    opening = "The clearest is" if family.tested > 1 else "The test is of"
+    return f"{opening} {place(test)}: {effect} ({'; '.join(numbers)})."
 
 
 def _cautions(best: Finding) -> list[str]:
