@@ -11,12 +11,14 @@ from boldflow.study.config.analysis import Config
 
 # Each section's id on the page, and its module, in the order of the page.
 SECTIONS = {
+    "hypotheses": "hypotheses",
     "findings": "findings",
     "dcm": "dcm",
     "changes": "changes",
     "sturdy": "sturdiness",
     "pairs": "pairs",
     "evidence": "tests",
+    "clusters": "clusters",
     "disagree": "disagreements",
     "groups": "groups",
     "prediction": "prediction",
@@ -24,6 +26,7 @@ SECTIONS = {
     "seeds": "seed_maps",
     "papers": "papers",
     "benchmark": "benchmark",
+    "visits": "visits",
     "exclusions": "exclusions",
     "motion": "motion",
     "quality": "quality",

@@ -15,10 +15,13 @@ TITLE = "The findings in full"
 
 TEMPLATE = """
 <h2 id="{{ id }}">{{ title }}</h2>
-{% if config.about %}<p class="soft">{{ config.about }}</p>{% endif %}
+{% if config.about and not has_hypotheses %}<p class="soft">{{ config.about }}</p>{% endif %}
 {% if main.synthetic %}<p class="notice"><strong>Synthetic data.</strong> The wiring was planted. This shows whether the
 methods recover it, and says nothing about brains.</p>{% endif %}
 {{ left_out_notices() }}
+{% if has_hypotheses and said %}
+<p class="soft">These leave out the declared tests, so “no pair” means no other pair.</p>
+{% endif %}
 {{ statements(said) }}
 """
 
