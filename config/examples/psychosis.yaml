@@ -33,5 +33,14 @@ cleaning: {detrend: 0}
 methods: [fisher_z]
 groups: {column: arm, reference: placebo, formula: arm * session}
 
+predict:
+  # The change in social and occupational functioning (SOFAS) at six months.
+  recovery:
+    table: $BOLDFLOW_DATA/psychosis/sofas_change_scores.txt
+    score: outcome
+    where: {timepoint: 4}
+    session: 1
+
 hypotheses:
   The arms change differently: {networks: all, term: "arm:session"}
+  The first scan predicts recovery: {prediction: recovery}

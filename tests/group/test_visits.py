@@ -98,6 +98,9 @@ def test_combat_takes_a_sites_noise_out_of_the_comparison(rng):
         for g in ({}, {"combat": "site"})
     )
     assert (plain.p < 0.05).mean() < 0.1 < 0.7 < (harmonised.p < 0.05).mean()
+    uneven = people.assign(group=np.repeat(["patient", "control", "patient", "control"], [16, 4, 4, 16]))
+    with pytest.warns(boldflow.InputWarning, match="ComBat raises false alarms"):
+        boldflow.group_test(estimates_table(effects), uneven, groups={"combat": "site"}, permutations=0)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -208,16 +208,6 @@ def designs_of(
         model = model_design(rows, terms, references, options.nuisance or (), all_levels)
         if model.contrasts:
             designs["model"] = model._replace(visits=0 if visits is None else sessions)
-    if options.combat:
-        complete_rows(rows, [options.combat])
-        for test, design in designs.items():
-            table = rows if design.visits else people
-            if options.combat not in table:
-                raise InputError(
-                    f"groups.combat: `{options.combat}` differs by visit, so it needs a formula with `session`"
-                )
-            designs[test] = design._replace(sites=as_text(table[options.combat]).to_numpy())
-            designs[test].harmonised(np.zeros((len(table), 1)))  # its faults then show at the check
     return designs
 
 

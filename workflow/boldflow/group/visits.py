@@ -11,6 +11,7 @@ from boldflow.core.names import SESSION, session_key
 from boldflow.group.design import Design, designs_of
 from boldflow.group.formula import columns_of, parse
 from boldflow.group.options import Groups
+from boldflow.group.sites import with_sites
 from boldflow.group.variables import ID, by_subject, warn_of_participants
 
 _SESSION_COLUMNS = (SESSION, "session_id")
@@ -31,12 +32,12 @@ def study_designs(
             raise InputError(
                 "formula: `session` needs estimates with that column; in a study, set `study.sessions: visits`"
             )
-        return designs_of(by_subject(participants, subjects), options)
+        people = by_subject(participants, subjects)
+        return {test: with_sites(design, people, options) for test, design in designs_of(people, options).items()}
     visits = by_visit(participants, subjects, sessions, attended)
     each = visits.groupby(level=0, sort=False)
     varying = [name for name in visits if (each[name].nunique() > 1).any() or name == SESSION]
     people = each.first().drop(columns=varying).join(visits[varying].select_dtypes("number").groupby(level=0).mean())
-    people = people.drop(columns=[name for name in varying if name == options.combat], errors="ignore")
     repeated = bool(options.formula and set(columns_of(parse(options.formula))) & set(varying))
     if not options.only_formula and (
         changing := [n for n in (options.column, *options.covariates) if n in varying and n not in people]
@@ -44,7 +45,10 @@ def study_designs(
         raise InputError(
             f"groups: `{changing[0]}` differs between a person's visits, so it can only be part of `formula`"
         )
-    return designs_of(people, options, visits if repeated else None, len(sessions))
+    designs = designs_of(people, options, visits if repeated else None, len(sessions))
+    if options.combat in varying and not all(design.visits for design in designs.values()):
+        raise InputError(f"groups.combat: `{options.combat}` differs by visit, so it needs a formula with `session`")
+    return {test: with_sites(design, visits if design.visits else people, options) for test, design in designs.items()}
 
 
 def by_visit(participants: Any, subjects: Sequence[str], sessions: Sequence[str], attended: Array) -> pd.DataFrame:

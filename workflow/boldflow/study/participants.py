@@ -66,11 +66,11 @@ def match_participants(
     people = {subject: rows[labels[subject_key(subject)]] for subject in scans if subject not in without_row}
     for subject, row in people.items():
         if from_scans:
-            row[MOTION] = _mean_displacement(scans[subject], study)
+            row[MOTION] = mean_displacement(scans[subject], study)
         for session, table in visits.items():
             runs = [scan for scan in scans[subject] if scan.visit == session]
             table[subject] = table[labels[subject_key(subject)]] | (
-                {MOTION: _mean_displacement(runs, study)} if from_scans else {}
+                {MOTION: mean_displacement(runs, study)} if from_scans else {}
             )
         if not visits and (lacking := [name for name, value in row.items() if value is None]):
             warn(path, f"subject {subject} has no {listed(lacking)}; left out of group comparisons")
@@ -156,7 +156,7 @@ def checked_participants(
     return found
 
 
-def _mean_displacement(scans: list[Scan], study: StudyOptions) -> float | None:
+def mean_displacement(scans: list[Scan], study: StudyOptions) -> float | None:
     tables = [read_confounds(Path(s.confounds), study.format, study.motion_format) for s in scans if s.confounds]
     moved = [table["framewise_displacement"].mean() for table in tables if "framewise_displacement" in table]
     return float(np.mean(moved)) if moved else None

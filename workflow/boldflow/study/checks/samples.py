@@ -16,7 +16,7 @@ from boldflow.study.bids import Folder
 from boldflow.study.config.analysis import Analysis, Classify, Predict
 from boldflow.study.config.data import StudyOptions
 from boldflow.study.config.decoding import Decoding
-from boldflow.study.participants import MOTION, _mean_displacement
+from boldflow.study.participants import MOTION, mean_displacement
 from boldflow.study.patterns import resolved
 from boldflow.study.plan import Plan
 from boldflow.study.sample import Sample
@@ -154,7 +154,7 @@ def _column(
         return plan.participants.group
     path = _participants_path(study) if name != MOTION or isinstance(study.participants, str) else None
     if path is None or (name == MOTION and read_records(path, study.format, ID_COLUMNS).find(MOTION) is None):
-        return {s: _mean_displacement([run for run in plan.scans[s] if run.visit == session], study) for s in subjects}
+        return {s: mean_displacement([run for run in plan.scans[s] if run.visit == session], study) for s in subjects}
     # Read as a group, a column of numbers stays a set of labels.
     label, missing = name if as_labels else None, groups.missing if groups else None
     rows = read_participants(path, study.format, label, [name], subjects, missing, [session] * bool(session))
