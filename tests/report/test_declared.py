@@ -45,7 +45,7 @@ def declare(group, **sides):
         for name, (pair, side) in sides.items()
     }
     table = hypothesis_table(declared, lambda level: group, 0.05)
-    return table, declared_findings(table, {"pair": group}, Plan(hypotheses=declared), 0.05)
+    return table, declared_findings(table, Plan(hypotheses=declared), 0.05)
 
 
 def test_what_is_not_shown_gives_the_size_that_its_test_could_find(group):
@@ -71,7 +71,7 @@ def test_a_declared_change_keeps_its_cautions(group):
     declared = {"gain": Declared(family="gain", correction="fdr", side="both", level="pair", **keys)}
     plan = Plan(hypotheses=declared, cleaned_apart={"task - rest": "differ in their filter"})
     table = hypothesis_table(declared, lambda level: changes, 0.05)
-    ((lead, text),) = declared_answer(declared_findings(table, {"pair": changes}, plan, 0.05))
+    ((lead, text),) = declared_answer(declared_findings(table, plan, 0.05))
     assert lead == "gain: holds in 1 of 6 pairs." and "not cleaned alike" in text
 
 

@@ -20,7 +20,11 @@ STUDY = {
     "participants": "people.tsv",
     "networks": {"front": ["a..b"], "back": ["c", "d"]},
 }
-CONFIG = {"methods": ["fisher_z"], "groups": {"formula": "arm * session + age"}}
+CONFIG = {
+    "methods": ["fisher_z"],
+    "predict": {"age": {"score": "age", "permutations": 99}},
+    "groups": {"formula": "arm * session + age"},
+}
 GAIN = "arm[drug - placebo]:session[2 - 1]"
 HYPOTHESES = {
     "stronger": {
@@ -33,6 +37,7 @@ HYPOTHESES = {
     "weaker": {"networks": "front", "term": GAIN, "side": "lower", "family": "main", "correction": "fwe"},
     "anywhere": {"regions": "all", "term": "session:arm"},
     "a set": {"clusters": True, "term": "arm:session"},
+    "age shows": {"prediction": "age"},
 }
 
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, model_validator
 from boldflow.core.errors import InputError
 from boldflow.core.options import BaseOptions, Names, Pair
 from boldflow.stats.fdr import adjust, holm
+from boldflow.stats.linear_models import detectable
 
 ALL = "all"
 PREDICTION = "prediction"  # the level of a hypothesis about one
@@ -17,6 +18,7 @@ HOLDS, FAILS, UNTESTABLE = "holds", "not shown", "untestable"
 COLUMNS = [
     *("hypothesis", "family", "method", "level", "test", "condition", "term", "side", "source", "target", "n"),
     *("effect", "low", "high", "p", "p_corrected", "correction", "outcome", "detectable", "detectable_d", "note"),
+    *("se", "df", "pairs"),
 ]
 Side = Literal["both", "higher", "lower"]
 Correction = Literal["fdr", "fwe"]
@@ -91,7 +93,7 @@ def hypothesis_table(
 ) -> pd.DataFrame:
     """A row for each test of each hypothesis, in the user's order. `table_of` gives a level's table."""
     parts = [_rows(one, table_of(one.level)).assign(hypothesis=name) for name, one in declared.items()]
-    table = pd.concat(parts, ignore_index=True)
+    table = pd.concat(parts, ignore_index=True).reindex(columns=COLUMNS)
     for (_, correction), family in table.groupby(["family", "correction"]):
         p, sets = family.p.to_numpy(), (family.level == "cluster").to_numpy()
         # A cluster's p is corrected for the other clusters already, so a hypothesis's clusters count as one test.
@@ -100,8 +102,13 @@ def hypothesis_table(
         corrected = pd.Series((adjust if correction == "fdr" else holm)(np.where(counted, best, np.nan)), family.index)
         shared = corrected.groupby(family.hypothesis).transform("first") * p / best
         table.loc[family.index, "p_corrected"] = np.minimum(corrected.where(~sets, shared), 1)
+        # A lone effect passes either correction only below alpha over the number of tests.
+        level = alpha * np.where(family.side == "both", 1, 2) / max(np.isfinite(p[counted]).sum(), 1)
+        size = detectable(family.se.to_numpy(float), family.df.to_numpy(float), level)
+        table.loc[family.index, "detectable_d"] = family.detectable_d * size / family.detectable
+        table.loc[family.index, "detectable"] = np.where(family.detectable.notna(), size, np.nan)
     outcome = np.select([table.p.isna(), table.p_corrected <= alpha], [UNTESTABLE, HOLDS], FAILS)
-    return table.assign(outcome=outcome).reindex(columns=COLUMNS)
+    return table.assign(outcome=outcome)
 
 
 def _rows(declared: Declared, table: pd.DataFrame) -> pd.DataFrame:

@@ -73,7 +73,10 @@ def listed_subjects(path: Path, form: TableFormat, subjects: Collection[str]) ->
     table = read_records(path, form, ID_COLUMNS)
     if not table.names and table.grid.width > 1:
         raise InputError(f"{path}: expected a header with `participant_id`, or one subject on each line")
-    return list(dict.fromkeys(_labels(table, subjects)[1] if table.names else (row.cells[0] for row in table.rows)))
+    labels = _labels(table, subjects)[1] if table.names else [row.cells[0] for row in table.rows]
+    if not set(map(subject_key, labels)) & set(map(subject_key, subjects)):
+        warn(path, f"names {listed(labels, 3) or 'nobody'}, and so none of the study's subjects")
+    return list(dict.fromkeys(labels))
 
 
 def _labels(table: Records, subjects: Collection[str]) -> tuple[int, list[str]]:

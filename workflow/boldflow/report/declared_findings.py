@@ -1,32 +1,25 @@
 """Findings from the declared hypotheses: one for each of their tests."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from boldflow.connectivity.registry import METHODS
 from boldflow.group.design import CONDITION
 from boldflow.group.hypotheses import HOLDS, PREDICTION, Declared
 from boldflow.group.levels import CLUSTER
-from boldflow.report.declared_rows import matches
 from boldflow.report.findings import DECLARED, Family, Finding
 from boldflow.report.group_findings import CALIBRATED, CLEANED_ALIKE
 from boldflow.report.questions import contrasts_by_method
 from boldflow.report.wording import plain
-from boldflow.stats.linear_models import detectable
 from boldflow.study.plan import Plan
 
 SHARE_OF_VARIANCE = "η²"
 
 
-def declared_findings(
-    hypotheses: pd.DataFrame, levels: Mapping[str, pd.DataFrame], plan: Plan, alpha: float
-) -> list[Finding]:
-    """In the user's order. `levels` has the whole table of each level."""
-    table = _with_sizes(hypotheses, levels, {name: one.term for name, one in plan.hypotheses.items()}, alpha)
+def declared_findings(table: pd.DataFrame, plan: Plan, alpha: float) -> list[Finding]:
+    """In the user's order."""
     findings = []
     for name, declared in plan.hypotheses.items():
         rows = table[table.hypothesis == name]
@@ -54,25 +47,6 @@ def _checked(finding: Finding, plan: Plan) -> Finding:
 def effect_unit(method: str, term: str, plan: Plan) -> str:
     omnibus = plan.participants and term.removesuffix(f":{CONDITION}") in plan.participants.omnibus
     return SHARE_OF_VARIANCE if omnibus else METHODS[method].effect_unit
-
-
-def _with_sizes(
-    hypotheses: pd.DataFrame, levels: Mapping[str, pd.DataFrame], terms: Mapping[str, str], alpha: float
-) -> pd.DataFrame:
-    """With each cluster's count of `pairs`, and what a test could have found on its side and in its family."""
-    parts = [
-        matches(table, level, hypotheses, terms).join(table.reindex(columns=["se", "df", "pairs"]), on="row")
-        for level, table in levels.items()
-    ]
-    table = hypotheses.join(pd.concat(parts).drop_duplicates("declared").set_index("declared"))
-    counts = table.p.notna() & ((table.level != CLUSTER) | ~table.hypothesis.duplicated())
-    # A lone effect passes either correction only below alpha over the number of tests.
-    level = alpha * np.where(table.side == "both", 1, 2) / counts.groupby(table.family).transform("sum").clip(lower=1)
-    size = pd.Series(np.nan, table.index)
-    for each in set(level):
-        rows = table[table.detectable.notna() & (level == each)]
-        size[rows.index] = detectable(rows.se.to_numpy(float), rows.df.to_numpy(float), each)
-    return table.assign(detectable=size, detectable_d=table.detectable_d * size / table.detectable)
 
 
 def _family(declared: Declared, rows: pd.DataFrame) -> Family:

@@ -41,7 +41,8 @@ def render(results: Results) -> str:
         section = load_section(name)
         if (view := section.view(results)) is not None:
             variables: dict[str, Any] = {"id": name, "title": section.TITLE} | view
-            variables["title"] += " (exploratory)" * (bool(results.declared) and name not in NOT_EXPLORATORY)
+            exploratory = name not in NOT_EXPLORATORY and not view.get("declared_only")
+            variables["title"] += " (exploratory)" * (bool(results.declared) and exploratory)
             html = Markup(environment.from_string(section.TEMPLATE).render(variables))
             sections.append({"id": name, "title": variables["title"], "html": html})
     script = Path(__file__).with_name("page.js").read_text(encoding="utf-8")

@@ -4,14 +4,13 @@ import pandas as pd
 
 from boldflow.core.errors import counted
 from boldflow.decoding.validation import FOLDS
-from boldflow.report.findings import Family, Finding
+from boldflow.group.hypotheses import PREDICTION
+from boldflow.report.findings import DECLARED, Family, Finding
 from boldflow.report.group_findings import select
 from boldflow.report.wording import Statement, fixed, plain, with_and
 from boldflow.study.config.analysis import Analysis
 from boldflow.study.config.decoding import Decoding
 from boldflow.study.plan import Plan
-
-PREDICTION = "prediction"
 
 
 def prediction_findings(table: pd.DataFrame, alpha: float) -> list[Finding]:
@@ -37,7 +36,7 @@ def prediction_findings(table: pd.DataFrame, alpha: float) -> list[Finding]:
 
 def prediction_answer(findings: list[Finding]) -> list[Statement]:
     statements = []
-    for one in select(findings, method=PREDICTION):
+    for one in (one for one in select(findings, method=PREDICTION) if one.status != DECLARED):
         assert one.n and one.effect is not None and one.low is not None and one.high is not None
         name, method, score = (one.details[key] for key in ("name", "method", "score_column"))
         corrected = f", q = {one.p_corrected:.2g}" * (one.family.size > 1)

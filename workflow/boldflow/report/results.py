@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from boldflow.connectivity.registry import headline_methods
+from boldflow.group.hypotheses import PREDICTION
 from boldflow.group.levels import CLUSTER
 from boldflow.group.options import CLUSTER_TABLE, LEVEL_TABLES
 from boldflow.io.output import read_table
@@ -53,8 +54,7 @@ class StudyResults:
         """The tests of the hypotheses. They are in neither `levels` nor `findings`."""
         if not self.plan.hypotheses:
             return []
-        clusters = {CLUSTER: self.tables[CLUSTER_TABLE]} if CLUSTER_TABLE in self.tables else {}
-        found = declared_findings(self.tables["hypotheses"], self.all_levels | clusters, self.plan, self.analysis.alpha)
+        found = declared_findings(self.tables["hypotheses"], self.plan, self.analysis.alpha)
         return [replace(self._with_removal(one), family=replace(one.family, study=self.name)) for one in found]
 
     @cached_property
@@ -91,6 +91,11 @@ class StudyResults:
         asked = {name: self.plan.method_options(self.analysis, name).remove_task for name in self.analysis.methods}
         return {name: removal_of(name, asked[name], self.sources["estimates"].get(name, [])) for name in asked}
 
+    @property
+    def undeclared_predictions(self) -> pd.DataFrame:
+        declared = [one.term for one in self.plan.hypotheses.values() if one.level == PREDICTION]
+        return self.tables["prediction"][~self.tables["prediction"].name.isin(declared)]
+
     @cached_property
     def best_model(self) -> str:
         return best_model(self.tables["dcm_models"], self.tables["dcm_fits"])
@@ -103,7 +108,7 @@ class StudyResults:
         found = [self._with_removal(finding) for finding in (*found, *self._subject_findings(found))]
         if "classifiers" in tables and self.plan.participants:
             found += classifier_findings(tables["classifiers"], len(self.plan.participants.levels), alpha)
-        found += prediction_findings(tables["prediction"], alpha) if self.analysis.predict else []
+        found += prediction_findings(self.undeclared_predictions, alpha) if self.analysis.predict else []
         return [replace(one, family=replace(one.family, study=self.name)) for one in found] if self.name else found
 
     def _subject_findings(self, group: list[Finding]) -> list[Finding]:

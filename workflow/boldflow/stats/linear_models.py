@@ -141,7 +141,7 @@ def _satterthwaite(basis: Array, weights: Array, variances: Array) -> Array:
     return np.clip(mean**2 / np.maximum(square, 1e-200), 1, basis.shape[1])
 
 
-def detectable(error: Array, freedom: Array, alpha: float) -> Array:
+def detectable(error: Array, freedom: Array, alpha: float | Array) -> Array:
     """The effect that a two-sided t-test at this level finds in 80% of studies."""
     critical = -stdtrit(freedom, alpha / 2)
     return error * (critical * (1 - 1 / (4 * freedom)) + ndtri(POWER) * np.sqrt(1 + critical**2 / (2 * freedom)))

@@ -20,12 +20,14 @@ about a person.</p>
 <tr><td>{{ row.name }}</td><td>{{ row.score_column }}</td><td>{{ row.method }} ({{ row.n_features }})</td>
 <td>{{ row.validation }}</td><td class="n">{{ row.n }}</td>
 <td class="n">{{ row.effect | fixed }} ({{ row.low | fixed }} to {{ row.high | fixed }})</td>
-<td class="n">{{ row.p | number }}</td><td class="n">{{ row.q | number }}</td>
+<td class="n">{{ row.p | number }}</td>
+<td class="n">{{ (row.q | number) if row.name in study.undeclared_predictions.name.values else "declared" }}</td>
 <td class="n">{{ row.rmse | number(3) }}</td><td class="n">{{ row.baseline_rmse | number(3) }}</td></tr>
 {% endfor %}
 {% endcall %}
 {% endfor %}
-<p class="soft">Each p comes from permutations of the score, and q corrects it for the other rows. An r below zero means
+<p class="soft">Each p comes from permutations of the score, and q corrects it for the other rows; a declared
+prediction is judged with the hypotheses. An r below zero means
 no prediction. The error is the root mean square in the score's unit; without features, a subject is given what the
 training subjects' mean, sites and confounds suggest. Numbers: tables/prediction.tsv.</p>
 {{ figure("predicted_scores") }}
@@ -34,4 +36,5 @@ training subjects' mean, sites and confounds suggest. Numbers: tables/prediction
 
 def view(results: Results) -> dict[str, Any] | None:
     predicting = [study for study in results.studies if study.analysis.predict]
-    return {"predicting": predicting} if predicting else None
+    declared = all(study.undeclared_predictions.empty for study in predicting)
+    return {"predicting": predicting, "declared_only": declared} if predicting else None

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from boldflow.activation.options import Activation, Contrast
 from boldflow.connectivity.registry import METHODS, STANDALONE, load_method
@@ -49,8 +49,8 @@ class Classify(Decoding):
 
 
 class Predict(Decoding, Score):
-    features: Methods = Field(["pearson"], min_length=1)
-    """The method whose estimates are the features, or a list of methods to use together."""
+    features: Methods = Field([], min_length=1)
+    """The method whose estimates are the features, or a list of methods to use together. By default the first."""
     permutations: int = Field(4999, ge=19, le=1_000_000)
     """Permutations of the score behind the p-value."""
 
@@ -154,6 +154,12 @@ class Analysis(BaseOptions):
         if kind == "series" and isinstance(cleaning := given.get("cleaning") or {}, dict):
             given = given | {"cleaning": {"detrend": 0} | cleaning}
         return given | {"study": study | {"kind": kind}}
+
+    @field_validator("predict")
+    @classmethod
+    def _from_the_first_method(cls, predictions: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        first = {"features": info.data.get("methods", [])[:1]}
+        return {name: one if one.features else one.model_copy(update=first) for name, one in predictions.items()}
 
     @field_validator("options")
     @classmethod
