@@ -95,7 +95,7 @@ def test_the_hypotheses_lead_the_findings_and_the_terminal(folder, study):
     assert {one.family.level for one in others if ":" in one.family.term} == {"pair", "network", "all"}
 
     lines = [line for line in terminal_answer(folder / "results")[1:] if not line.startswith(" ")]
-    assert [line.split(":")[0] for line in lines[:4]] == list(HYPOTHESES)
+    assert [line.split(":")[0] for line in lines[:5]] == list(HYPOTHESES)
     assert lines[0].startswith("stronger: holds in 1 of 2 pairs. The clearest is b – a")
     assert lines[1].startswith("weaker: not shown.")
 

@@ -29,9 +29,8 @@ def declare(plan: Plan, analysis: Analysis) -> None:
             plan.faults.append(f"hypotheses: the family {one.family} has both corrections; give its members the same")
     options, people = analysis.grouping, plan.participants
     if people and options and options.formula and options.nuisance is None:
-        named = {
-            column for one in plan.hypotheses.values() for column in people.terms.get(_bare(one.term, people.terms), [])
-        }
+        terms = (_bare(one.term, people.terms) for one in plan.hypotheses.values() if one.test == "model")
+        named = {column for term in terms for column in people.terms[term]}
         people.nuisance = [c for c in columns_of(parse(options.formula)) if c not in named and c in people.columns]
 
 
