@@ -10,3 +10,4 @@ myst_heading_anchors = 3
 autodoc_typehints = "none"
 html_theme, html_title, html_show_copyright = "furo", "boldflow", False
 html_extra_path = ["index.html"]
+napoleon_use_ivar = True  # a named tuple lists its fields itself
