@@ -16,6 +16,11 @@ storage: compact
 # groups:
 #   formula: group + age + C(site)
 
+# contrasts: [hard - easy]  # what a task changes; it needs `study.events`, and suits the method gppi
+
+# hypotheses:  # they lead the page, whether or not they hold
+#   Patients differ within the default network: {measure: pearson, networks: default, term: patient - control}
+
 # cleaning:
 #   confounds: [motion6, wm_csf]
 #   censor_mm: 0.5

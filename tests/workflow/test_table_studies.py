@@ -277,7 +277,7 @@ def test_a_model_at_every_level_equals_the_librarys(tmp_path, rng):
     results = tmp_path / "results"
     estimates = read_table(results / "tables/estimates.tsv")
     for level, name in LEVEL_TABLES.items():
-        ours = group_test(estimates, people, "score", level, {"b": "back", "c": "back", "a": "front"})
+        ours = group_test(estimates, people, "score", level, {"a": "front", "b": "back", "c": "back"})
         stored = read_table(results / f"tables/{name}.tsv")
         assert stored[["term", "source", "verdict"]].equals(ours[["term", "source", "verdict"]].astype(str))
         np.testing.assert_allclose(stored[["effect", "p", "p_fwe"]], ours[["effect", "p", "p_fwe"]], rtol=1e-5)
