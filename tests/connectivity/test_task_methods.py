@@ -106,6 +106,14 @@ def test_scale_offset_and_censored_volumes_change_nothing(rng, method):
     np.testing.assert_allclose(both.value[both.condition == "down"], -2 * both.value[both.condition == "up"])
 
 
+@each_method
+def test_a_volume_without_its_confounds_is_censored(rng, method):
+    run, confounds, gaps = run_of(Recipe("events"), rng), rng.standard_normal((300, 3)), np.arange(300) % 50 == 9
+    censored = changed(run.replace(confounds=confounds, censored=gaps), method)
+    missing = changed(run.replace(confounds=np.where(gaps[:, None], np.nan, confounds)), method)
+    np.testing.assert_allclose(missing[["value", "p"]], censored[["value", "p"]])
+
+
 def test_a_parametric_modulator_among_three_conditions(rng):
     events = task_events(Recipe(volumes=900), rng)
     events = events.assign(

@@ -19,6 +19,7 @@ class Timing(NamedTuple):
     tr: float
     confounds: Array  # (volumes, columns), filtered as the series were
     like_cleaned: Callable[[Array], Array]  # puts (volumes, columns) through the series' cleaning
+    usable: Array  # True at the volumes for which `like_cleaned` has values
     freedom: float  # the degrees of freedom that the series have
 
 

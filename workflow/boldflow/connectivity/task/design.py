@@ -30,6 +30,8 @@ class RunDesign:
     """`kept` are the indices of the usable volumes. Each is taken to be acquired in the middle of its interval."""
 
     def __init__(self, timing: Timing, kept: Array, remove_task: bool, high_pass_s: float | None) -> None:
+        if len(kept) < SPARE_VOLUMES:
+            raise TooFewVolumes(f"a model of a task needs over {SPARE_VOLUMES} volumes in a run; got {len(kept)}")
         self.timing, self.kept, self.step = timing, kept, timing.tr / BINS
         self.seconds = self.step * np.arange(int(RESPONSE_S / self.step))
         self.kinds = list(dict.fromkeys(event.trial_type for event in timing.events))

@@ -35,12 +35,13 @@ def each_run(signals: Signals, options: TaskOptions) -> Iterator[tuple[RunDesign
     faults = []
     for span in signals.runs:
         timing = signals.timings[signals.run[span.start]]
+        usable = timing.usable[signals.time[span]]
         try:
-            design = RunDesign(timing, signals.time[span], options.remove_task, options.high_pass_s)
+            design = RunDesign(timing, signals.time[span][usable], options.remove_task, options.high_pass_s)
         except TooFewVolumes as fault:
             faults.append(fault)
         else:
-            yield design, design.residuals(signals.standardised[span])
+            yield design, design.residuals(signals.standardised[span][usable])
     if len(faults) == len(signals.runs):
         raise faults[0]
 

@@ -36,7 +36,7 @@ def timing_of(run: Run, named: Collection[str]) -> Timing:
     events, cleaner = modelled_events(run, named), Cleaner(run)
     assert run.tr
     freedom = (run.cleaning and run.cleaning.freedom) or cleaner.kept.sum() - cleaner.confounds.shape[1]
-    return Timing(events, len(run.series), run.tr, cleaner.confounds, cleaner, float(freedom))
+    return Timing(events, len(run.series), run.tr, cleaner.confounds, cleaner, cleaner.kept, float(freedom))
 
 
 def contrast_sets(runs: Sequence[Run], contrasts: Any, method: str, pooled: bool) -> list[RunSet]:
