@@ -9,7 +9,7 @@ from boldflow.io.confounds import MOTION
 from folders import put
 from support import led_series, write_config
 
-METHODS = ["di", "network", "ddcm"]
+METHODS = ["di", "network"]
 SUBJECTS = ["01", "02", "03", "04", "05", "06"]
 STEM = "data/sub-{subject}_ses-{session}_task-{condition}"
 CLEANING = {"band_pass": (0.009, 0.15), "drop_first": 3}

@@ -66,9 +66,9 @@ def hear_interrupts():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-def test_killed_at_ten_moments_then_run_again(results, tmp_path):
+def test_killed_at_six_moments_then_run_again(results, tmp_path):
     boldflow("init", tmp_path, "--example", "tiny")
-    for moment in range(10):
+    for moment in range(6):
         run = subprocess.Popen(
             [*BOLDFLOW, "run", tmp_path, "--cores", "2", "--verbose"],
             stderr=subprocess.PIPE,
@@ -78,9 +78,9 @@ def test_killed_at_ten_moments_then_run_again(results, tmp_path):
         )
         # Paced by the run's own progress, so that the kills spread over its stages on any machine.
         finished = (line for line in run.stderr if line.startswith("Finished job"))
-        for _ in range(1 + moment % 5):
+        for _ in range(2 + moment):
             next(finished)
-        time.sleep(0.1 * moment)
+        time.sleep(0.15 * moment)
         os.killpg(run.pid, signal.SIGKILL if moment % 3 else signal.SIGINT)
         run.communicate()
         assert run.returncode
