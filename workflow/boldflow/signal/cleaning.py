@@ -135,7 +135,7 @@ class Cleaner:
     def __init__(self, run: Run) -> None:
         done, values = run.cleaning or Cleaning(), as_numbers(run.series)
         regressors = as_regressors(run.confounds, len(values))
-        self.kept = np.isfinite(values[:, mostly_present(values)]).all(axis=1) & np.isfinite(regressors).all(axis=1)
+        self.kept = np.asarray(np.isfinite(np.hstack([values[:, mostly_present(values)], regressors])).all(axis=1))
         self.kept &= ~as_flags(run.censored, len(values), "censor")
         low, high = done.band_pass  # another tool may state an edge that the TR cannot show
         band = (low, high if high and run.tr and high < 0.5 / run.tr else None)
