@@ -165,7 +165,8 @@ def from_table(estimates: Any) -> Generator[SubjectEstimates, None, None]:
         ends = rows[["source", "target"]].drop_duplicates().itertuples(index=False, name=None)
         pairs = [(source, target) for source, target in ends if source != target]
         # Beside a model of the task, whose conditions are contrasts, each method has only its own.
-        held = [name for name in conditions if not of_contrasts or name in set(rows.condition.unique())]
+        present = set(rows.condition.unique() if of_contrasts else conditions)
+        held = [name for name in conditions if name in present]
         if not pairs:
             raise InputError(f"estimates: {method} has no pair of two different regions")
         with SubjectEstimates(method, _by_subjects(rows), pairs, held, facts=facts, sessions=sessions) as found:

@@ -13,7 +13,6 @@ from boldflow.core.names import ONLY_CONDITION
 from boldflow.group.clusters import each_cluster
 from boldflow.group.design import CONDITION, Design, mean_design
 from boldflow.group.estimates import SubjectEstimates
-from boldflow.group.formula import columns_of, parse
 from boldflow.group.inference import each_unit, whole_brain
 from boldflow.group.levels import CLUSTER, Units
 from boldflow.group.options import Groups
@@ -68,7 +67,7 @@ def questions_of(
             Question("groups", *one, designs["groups"]) for one in (each | contrasts if by_group else each).items()
         ]
     if "model" in designs and options.formula:
-        suffix = f":{CONDITION}" * (CONDITION in columns_of(parse(options.formula)))
+        suffix = f":{CONDITION}" * (CONDITION in options.formula_columns)
         questions += [
             Question("model", *one, designs["model"], suffix * (first == "conditions")) for one in each.items()
         ]

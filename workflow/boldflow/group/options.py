@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from boldflow.core.options import BaseOptions, Names
-from boldflow.group.formula import parse
+from boldflow.group.formula import columns_of, parse
 
 
 class Groups(BaseOptions):
@@ -34,6 +34,10 @@ class Groups(BaseOptions):
     """
     combat: str | None = None
     """The column of the sites, to harmonise them by ComBat before the groups or the formula are tested."""
+
+    @property
+    def formula_columns(self) -> list[str]:
+        return columns_of(parse(self.formula)) if self.formula else []
 
     @property
     def only_formula(self) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from boldflow.core.errors import InputError, InputWarning
 from boldflow.group.design import Design
-from boldflow.group.formula import columns_of, covariate, parse
+from boldflow.group.formula import covariate
 from boldflow.group.options import Groups
 from boldflow.group.variables import as_text, complete_rows
 
@@ -19,7 +19,7 @@ def with_sites(design: Design, rows: pd.DataFrame, options: Groups) -> Design:
     if not (column := options.combat):
         return design
     modelled = [covariate(name).column for name in options.covariates]
-    if column in modelled + (columns_of(parse(options.formula)) if options.formula else []):
+    if column in modelled + options.formula_columns:
         raise InputError(f"groups: `{column}` is in the model, which allows for the sites; leave out `combat`")
     used = complete_rows(rows, [column]) & np.isfinite(design.matrix).all(axis=1)
     sites = as_text(rows[column]).to_numpy()

@@ -15,7 +15,6 @@ from boldflow.group.clusters import CLUSTER_COLUMNS
 from boldflow.group.design import CONDITION
 from boldflow.group.estimates import SubjectEstimates, from_table
 from boldflow.group.families import FLOWS, contrasts_of, families_of, questions_of
-from boldflow.group.formula import columns_of, parse
 from boldflow.group.levels import CLUSTER, LEVELS, Units, network_units, pair_units, region_units
 from boldflow.group.options import ClusterOptions, Groups
 from boldflow.group.visits import study_designs
@@ -116,7 +115,7 @@ def group_test(
     if level == "network" and not hasattr(networks, "items"):
         raise InputError("the level `network` needs `networks`, a mapping from each region to its network")
     options = Groups.checked({**(groups or {}), **({} if formula is None else {"formula": formula})}, "group_test")
-    of_visits_alone = options.only_formula and set(columns_of(parse(options.formula or ""))) <= {SESSION, CONDITION}
+    of_visits_alone = options.only_formula and set(options.formula_columns) <= {SESSION, CONDITION}
     if participants is None and options.model_fields_set and not of_visits_alone:
         raise InputError("a formula or groups need `participants`, a table with `participant_id`")
 

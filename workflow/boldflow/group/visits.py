@@ -9,7 +9,6 @@ from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError, listed
 from boldflow.core.names import SESSION, session_key
 from boldflow.group.design import Design, designs_of
-from boldflow.group.formula import columns_of, parse
 from boldflow.group.options import Groups
 from boldflow.group.sites import with_sites
 from boldflow.group.variables import ID, by_subject, warn_of_participants
@@ -26,9 +25,7 @@ def study_designs(
     if participants is None:
         participants = pd.DataFrame({ID: list(subjects)})
     if not sessions:
-        if SESSION in columns_of(parse(options.formula or "y")) and SESSION not in getattr(
-            participants, "columns", [SESSION]
-        ):
+        if SESSION in options.formula_columns and SESSION not in getattr(participants, "columns", [SESSION]):
             raise InputError(
                 "formula: `session` needs estimates with that column; in a study, set `study.sessions: visits`"
             )
@@ -38,7 +35,7 @@ def study_designs(
     each = visits.groupby(level=0, sort=False)
     varying = [name for name in visits if (each[name].nunique() > 1).any() or name == SESSION]
     people = each.first().drop(columns=varying).join(visits[varying].select_dtypes("number").groupby(level=0).mean())
-    repeated = bool(options.formula and set(columns_of(parse(options.formula))) & set(varying))
+    repeated = bool(set(options.formula_columns) & set(varying))
     if not options.only_formula and (
         changing := [n for n in (options.column, *options.covariates) if n in varying and n not in people]
     ):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from boldflow.core.arrays import Array, orthonormal_basis, regress_out
 from boldflow.core.errors import InputError, TooFewVolumes
-from boldflow.signal.filters import check_band, zero_phase_filter
+from boldflow.signal.filters import check_band, within_nyquist, zero_phase_filter
 from boldflow.signal.freedom import require_freedom
 from boldflow.signal.options import Band, CleaningSteps
 from boldflow.signal.record import PROBES, RECORD, Cleaning, Probes, noise_like
@@ -137,8 +137,7 @@ class Cleaner:
         regressors = as_regressors(run.confounds, len(values))
         self.kept = np.asarray(np.isfinite(np.hstack([values[:, mostly_present(values)], regressors])).all(axis=1))
         self.kept &= ~as_flags(run.censored, len(values), "censor")
-        low, high = done.band_pass  # another tool may state an edge that the TR cannot show
-        band = (low, high if high and run.tr and high < 0.5 / run.tr else None)
+        band = within_nyquist(done.band_pass, run.tr)
         self._start = done.drop_first
         self._steps = _Steps(self.kept[self._start :], done.detrend, band, run.tr)
         self.confounds = np.zeros((len(values), 0))

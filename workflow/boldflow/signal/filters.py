@@ -2,6 +2,7 @@
 
 from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError, TooFewVolumes
+from boldflow.signal.options import Band
 
 FILTER_ORDER = 5
 SHORTEST_FILTERED = 34  # the forward–backward filter pads each end with 33 volumes
@@ -13,6 +14,12 @@ def check_band(tr: float, low: float | None, high: float | None) -> None:
             raise InputError(
                 f"band_pass: {edge:g} Hz is not below the {0.5 / tr:.3g} Hz that a TR of {tr:g} s can show"
             )
+
+
+def within_nyquist(band: Band, tr: float | None) -> Band:
+    """Another tool may state an upper edge that the TR cannot show. It leaves that side open."""
+    low, high = band
+    return low, high if high and tr and high < 0.5 / tr else None
 
 
 def zero_phase_filter(values: Array, tr: float, low: float | None, high: float | None) -> Array:

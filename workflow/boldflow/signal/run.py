@@ -12,7 +12,7 @@ from boldflow.core.arrays import Array
 from boldflow.core.errors import InputError, counted, unknown
 from boldflow.signal.events import checked_events, events_in
 from boldflow.signal.record import RECORD, Cleaning, Probes
-from boldflow.signal.tables import as_flags, as_table
+from boldflow.signal.tables import as_flags, as_table, by_volume
 from boldflow.signal.task import HAEMODYNAMIC_DELAY_S, time_course, trial_types, volumes_during
 
 LABELS = ("subject", "session", "task", "run", "visit")
@@ -74,8 +74,8 @@ class Run:
             "series": series,
             "tr": None if self.tr is None else limits.plausible_tr(self.tr),
             "events": None if self.events is None else checked_events(self.events),
-            "confounds": _by_volume(self.confounds, volumes, "confounds"),
-            "inputs": _by_volume(self.inputs, volumes, "inputs"),
+            "confounds": by_volume(self.confounds, volumes, "confounds"),
+            "inputs": by_volume(self.inputs, volumes, "inputs"),
             "censored": None if self.censored is None else as_flags(self.censored, volumes, "censor"),
             "conditions": {str(name): as_flags(mask, volumes, f"`{name}`") for name, mask in self.conditions.items()},
         }
@@ -130,15 +130,6 @@ class Run:
             kind: volumes_during(events, [kind], len(self.series), self.tr, delay) for kind in trial_types(events)
         }
         return self.replace(conditions=covered)
-
-
-def _by_volume(given: Any, volumes: int, name: str) -> pd.DataFrame | None:
-    if given is None:
-        return None
-    if np.ndim(given) not in (1, 2) or len(given) != volumes:
-        got = np.shape(given) or type(given).__name__
-        raise InputError(f"{name} need a row for each of the {volumes} volumes, got {got}")
-    return given if isinstance(given, pd.DataFrame) else pd.DataFrame(given)
 
 
 def condition_masks(run: Run) -> dict[str | None, Array]:

@@ -30,13 +30,18 @@ def as_numbers(frame: pd.DataFrame) -> Array:
         raise InputError(f"column {listed(frame.columns[words.any()])} holds values that are not numbers") from None
 
 
+def by_volume(given: Any, volumes: int, name: str) -> pd.DataFrame | None:
+    if given is None:
+        return None
+    if np.ndim(given) not in (1, 2) or len(given) != volumes:
+        got = np.shape(given) or type(given).__name__
+        raise InputError(f"{name} need a row for each of the {volumes} volumes, got {got}")
+    return given if isinstance(given, pd.DataFrame) else pd.DataFrame(given)
+
+
 def as_regressors(confounds: Any, volumes: int) -> Array:
-    if confounds is None:
+    if (table := by_volume(confounds, volumes, "confounds")) is None:
         return np.empty((volumes, 0))
-    if np.ndim(confounds) not in (1, 2) or len(confounds) != volumes:
-        got = np.shape(confounds) or type(confounds).__name__
-        raise InputError(f"confounds need a row for each of the {volumes} volumes, got {got}")
-    table = pd.DataFrame(confounds)
     values = as_numbers(table).copy()
     if (empty := ~np.isfinite(values).any(axis=0)).any():
         raise InputError(f"the confound {listed(table.columns[empty])} has no values")

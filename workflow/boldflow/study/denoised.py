@@ -14,6 +14,7 @@ from boldflow.io.grid import TableFormat
 from boldflow.io.records import read_records
 from boldflow.io.text import read_sidecars, reading, warn
 from boldflow.signal.cleaning import clean
+from boldflow.signal.filters import within_nyquist
 from boldflow.signal.record import Cleaning, Probes
 from boldflow.signal.run import Run
 from boldflow.study.bids import BidsRun, Folder
@@ -94,8 +95,7 @@ def probes_after_tool(scan: Scan, series: pd.DataFrame, censored: Array | None) 
         design = read_confounds(Path(scan.denoised.design), TableFormat()).fillna(0)
     if design is None or len(design) != len(series) or not scan.tr:
         return None
-    low, high = scan.denoised.band
-    band = (low, high if high and high < 0.5 / scan.tr else None)
+    band = within_nyquist(scan.denoised.band, scan.tr)
     # The series are filtered already, so their spectrum is no guide to the noise's.
     white = np.random.default_rng(0).standard_normal((len(series), 8))
     try:

@@ -10,7 +10,7 @@ import pandas as pd
 from boldflow.core.errors import InputError, listed
 from boldflow.core.names import SESSION, subject_key
 from boldflow.group.design import CONDITION
-from boldflow.group.formula import columns_of, covariate, parse
+from boldflow.group.formula import covariate
 from boldflow.group.options import Groups
 from boldflow.group.participants import Participants
 from boldflow.group.variables import group_levels, in_order_of_time
@@ -40,7 +40,7 @@ def match_participants(
     only_formula = options.only_formula and not analysis.classify
     column = None if only_formula and header.find(options.column) is None else options.column
     covariates = [name if header.find(name) is not None else covariate(name).column for name in options.covariates]
-    modelled = columns_of(parse(options.formula)) if options.formula else []
+    modelled = options.formula_columns
     from_scans = MOTION in covariates + modelled and header.find(MOTION) is None
     elsewhere = [name for name in (MOTION, CONDITION) if header.find(name) is None]
     elsewhere += [SESSION] * (study.sessions == "visits")

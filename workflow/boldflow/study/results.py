@@ -55,15 +55,12 @@ def read_estimates(
 
 def cleaned_folders(results: Path) -> dict[str, Path]:
     """By subject. Format 1 kept the subjects of earlier configs, so the group's table says who counts."""
-    tested = {
-        name for files in _stored_files(results).values() for name in files if (results / "tables/group.json").is_file()
-    }
-    folders = {}
+    stored = _stored_files(results) if (results / "tables/group.json").is_file() else {}
+    tested, folders = {name for files in stored.values() for name in files}, {}
     for index in results.glob(f"cleaned/sub-*/{INDEX}"):
         subject = read_versioned(index)["subject"]
-        if index.parent == results / result_path("cleaned", {"subject": subject}) and slug(subject) in (
-            tested or [slug(subject)]
-        ):
+        in_place = index.parent == results / result_path("cleaned", {"subject": subject})
+        if in_place and (not tested or slug(subject) in tested):
             folders[subject] = index.parent
     if not folders:
         raise InputError(f"{results}: holds no cleaned runs; run the study first")

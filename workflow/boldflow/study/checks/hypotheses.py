@@ -7,7 +7,6 @@ from boldflow.connectivity.registry import METHODS
 from boldflow.core.errors import InputError, listed, unknown
 from boldflow.core.names import region_key
 from boldflow.group.design import ANY, CONDITION
-from boldflow.group.formula import columns_of, parse
 from boldflow.group.hypotheses import ALL, PREDICTION, Declared, Hypothesis
 from boldflow.group.levels import CLUSTER
 from boldflow.study.config.analysis import Analysis
@@ -31,7 +30,7 @@ def declare(plan: Plan, analysis: Analysis) -> None:
     if people and options and options.formula and options.nuisance is None:
         terms = (_bare(one.term, people.terms) for one in plan.hypotheses.values() if one.test == "model")
         named = {column for term in terms for column in people.terms[term]}
-        people.nuisance = [c for c in columns_of(parse(options.formula)) if c not in named and c in people.columns]
+        people.nuisance = [c for c in options.formula_columns if c not in named and c in people.columns]
 
 
 def _bare(term: str, terms: Iterable[str]) -> str:
@@ -75,10 +74,8 @@ def _declared(name: str, asked: Hypothesis, plan: Plan, analysis: Analysis) -> D
     )
     if asked.side != "both" and plan.participants and term in plan.participants.omnibus:
         raise InputError(f"{term} compares several levels at once, and has no side")
-    formula = analysis.grouping.formula if analysis.grouping else None
-    suffix = f":{CONDITION}" * (
-        test == "model" and condition in changes and CONDITION in columns_of(parse(formula or ""))
-    )
+    columns = analysis.grouping.formula_columns if analysis.grouping else []
+    suffix = f":{CONDITION}" * (test == "model" and condition in changes and CONDITION in columns)
     return Declared.model_validate(found | {"test": test, "term": term + suffix, "asked_term": spelt, "sign": sign})
 
 

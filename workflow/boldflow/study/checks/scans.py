@@ -86,7 +86,8 @@ def check_scan(scan: Scan, analysis: Analysis, study: StudyOptions) -> ScanFacts
     if events and scan.denoised and (study.split or getattr(analysis, "dcm", None)):
         warn("study.events", f"onsets count from the first volume that {scan.denoised.tool} kept; mind its dummy scans")
     found.trial_types = list(dict.fromkeys(event.trial_type for event in events))
-    found.modulators = [name for name in contrast_names(events) if name not in trial_types(events)]
+    trials = trial_types(events)
+    found.modulators = [name for name in contrast_names(events) if name not in trials]
     if not scan.volumes:
         return found
 
